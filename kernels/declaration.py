@@ -1,0 +1,184 @@
+"""The parts of a model's declaration: inputs, outputs, validity rules and source."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .limits import outside
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a model comes from: ``short`` for captions, ``citation`` in full."""
+
+    short: str
+    citation: str = ""
+
+
+@dataclass(frozen=True)
+class Input:
+    """One input of a model.
+
+    Attributes
+    ----------
+    name, meaning
+        A name in words, and a phrase for tables and labels.
+    unit
+        Built from N, mm and MPa, such as ``"N mm"`` or ``"mm4"``; ``"-"`` for a ratio.
+    symbol
+        Matplotlib mathtext without the dollar signs, such as ``r"\\sigma_y"``.
+    default, same_as
+        The value, or the name of the input, that stands in when this one is not given.
+    optional
+        It may be left out, and the model's function then gets None.
+    used_when
+        Choices under which it is used, such as ``{"load": ("gradient",)}``. Under others it need
+        not be given and the function gets None.
+    replaced_by
+        Another input that takes its place. Giving both is an error.
+    choices
+        Makes it one of these words. The function gets one ``str`` at a time.
+    parse
+        Makes it text. The function gets ``parse(text)``, one text at a time; ``parse`` raises
+        `InputError` for text that it cannot read.
+    domain, integer
+        The values that are physically possible. Any other gives NaN and ``invalid_input``.
+    plausible
+        Outside these bounds the value is surely in another unit, and ``suspect_unit`` is set.
+    """
+
+    name: str
+    meaning: str = ""
+    unit: str = "-"
+    symbol: str = ""
+    _: KW_ONLY
+    default: float | str | None = None
+    same_as: str | None = None
+    optional: bool = False
+    used_when: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    replaced_by: str | None = None
+    choices: tuple[str, ...] = ()
+    parse: Callable[[str], Any] | None = None
+    domain: Literal["positive", "non-negative", "any"] = "any"
+    integer: bool = False
+    plausible: tuple[float, float] | None = None
+
+    @property
+    def is_text(self) -> bool:
+        """Whether it takes a choice or free text rather than a number."""
+        return bool(self.choices) or self.parse is not None
+
+    @property
+    def required(self) -> bool:
+        """Whether a case that uses it must give it."""
+        return self.default is None and self.same_as is None and not self.optional
+
+    def impossible(self, value: NDArray[np.float64]) -> NDArray[np.bool_]:
+        """Where ``value`` is not finite or lies outside the domain."""
+        wrong = ~np.isfinite(value)
+        if self.domain != "any":
+            wrong = wrong | (value <= 0 if self.domain == "positive" else value < 0)
+        if self.integer:
+            wrong = wrong | (np.abs(value - np.rint(value)) > 1e-9)
+        return wrong
+
+
+@dataclass(frozen=True)
+class Output:
+    """One output of a model; ``name``, ``meaning``, ``unit`` and ``symbol`` are as in `Input`.
+
+    Attributes
+    ----------
+    equations
+        For captions: the equation numbers, and their source if it is not the model's.
+    needs
+        Optional inputs without which it is not given.
+    categories
+        Makes it an int8 code: 1 for the first of these words, 2 for the second, 0 for no answer.
+    branch
+        The categorical output that tells which formula applies, if the value jumps between
+        formulas. It is stored alongside, so that charts and queries never bridge a jump.
+    may_be_nan
+        NaN means "does not apply" here, rather than a failure.
+    """
+
+    name: str
+    meaning: str = ""
+    unit: str = "-"
+    symbol: str = ""
+    _: KW_ONLY
+    equations: str = ""
+    needs: tuple[str, ...] = ()
+    categories: tuple[str, ...] = ()
+    branch: str | None = None
+    may_be_nan: bool = False
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A validity rule, which owns one bit of ``flags``.
+
+    Under the rule's name the model's function returns True where the rule is broken.
+
+    Attributes
+    ----------
+    name, meaning
+        One word for ``flag_meanings``, and a phrase that says what is wrong with such a point.
+    impossible
+        A point that breaks it gives NaN. Otherwise the point keeps its value.
+    outputs
+        The outputs that it bears on; all of them if empty.
+    limits
+        Set by `Rule.between`.
+    """
+
+    name: str
+    meaning: str
+    _: KW_ONLY
+    impossible: bool = False
+    outputs: tuple[str, ...] = ()
+    limits: tuple[float, float] | None = None
+
+    @classmethod
+    def between(
+        cls,
+        name: str,
+        quantity: str,
+        low: float = -math.inf,
+        high: float = math.inf,
+        *,
+        impossible: bool = False,
+        outputs: tuple[str, ...] = (),
+    ) -> "Rule":
+        """The rule ``low <= quantity <= high``.
+
+        Under its name the function returns the quantity itself, or NaN where it does not apply.
+        """
+        if low == -math.inf:
+            meaning = f"{quantity} above {high:g}"
+        elif high == math.inf:
+            meaning = f"{quantity} below {low:g}"
+        else:
+            meaning = f"{quantity} outside {low:g} to {high:g}"
+        return cls(name, meaning, impossible=impossible, outputs=outputs, limits=(low, high))
+
+    def broken(self, returned: Any) -> NDArray[np.bool_]:
+        """Where the rule is broken, from what the function returned under its name."""
+        return outside(returned, *self.limits) if self.limits else np.asarray(returned, dtype=bool)
+
+    def bears_on(self, output: str) -> bool:
+        """Whether breaking it casts doubt on ``output``."""
+        return not self.outputs or output in self.outputs
+
+
+# The lowest bits of every model's flags. Stores hold them, so their order is fixed.
+COMMON_RULES = (
+    Rule("not_computed", "not computed yet", impossible=True),
+    Rule("invalid_input", "an input is not finite or not physically possible", impossible=True),
+    Rule("failed", "the calculation gave no finite value"),
+    Rule("suspect_unit", "an input is so far from usual values that its unit is in doubt"),
+)

@@ -1,0 +1,21 @@
+"""The built-in models: each file of ``models/`` declares the ``model`` that it is named after."""
+
+import pkgutil
+from importlib import import_module
+
+from . import models
+from .errors import InputError, suggest
+from .model import Model
+
+
+def model_names() -> list[str]:
+    """The names of the built-in models."""
+    found = pkgutil.iter_modules(models.__path__)
+    return sorted(module.name for module in found if not module.name.startswith("_"))
+
+
+def get_model(name: str) -> Model:
+    """A built-in model by name."""
+    if name not in model_names():
+        raise InputError(f"There is no model {name!r}. {suggest(name, model_names())}")
+    return import_module(f"{models.__name__}.{name}").model

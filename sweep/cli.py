@@ -1,0 +1,53 @@
+"""The ``steelsweep`` command: gathers the subcommands and turns errors into exit statuses."""
+
+import io
+import pkgutil
+import sys
+import warnings
+from importlib import import_module
+from typing import Any
+
+import click
+
+from . import commands
+
+
+class _Steelsweep(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with warnings.catch_warnings():
+                warnings.showwarning = _show_warning
+                return super().invoke(ctx)
+        except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
+            raise
+        except Exception as error:
+            # The layers share no base class, so each of our errors carries its own status.
+            status = getattr(error, "exit_status", 1 if isinstance(error, OSError) else None)
+            if status is None:
+                raise
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(status)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    click.echo(f"Warning: {message}", err=True)
+
+
+@click.group(cls=_Steelsweep, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="steelsweep")
+def main() -> None:
+    """Parametric studies of steel stability and joint strength.
+
+    Units are N, mm and MPa. The papers' formulas are research fits without safety factors, not
+    code-compliant design values.
+
+    Exit status: 0 done; 1 incomplete, damaged or failed; 2 bad input.
+    """
+    # A Japanese title must not crash a console that cannot show it.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
+for _module in pkgutil.iter_modules(commands.__path__):
+    for _command in import_module(f"{commands.__name__}.{_module.name}").commands:
+        main.add_command(_command)
