@@ -1,0 +1,1 @@
+from .errors import ChartError as ChartError

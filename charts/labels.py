@@ -1,0 +1,115 @@
+"""Names, symbols, units and numbers as Matplotlib text."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from matplotlib.mathtext import MathTextParser
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_MAX_SYMBOL_LENGTH = 200
+
+
+def plain(text: str) -> str:
+    """``text`` as it stands: its dollar signs do not start mathematics."""
+    return text.replace("$", r"\$")
+
+
+def unit_text(unit: str) -> str:
+    """A unit as it is printed; empty for a pure number.
+
+    >>> unit_text("tf/cm2"), unit_text("1")
+    ('tf/cm²', '')
+    """
+    if unit in ("1", "-"):
+        return ""
+    power = r"(?<=[A-Za-z])(?:\^|\*\*)?(-?\d+)"
+    return plain(re.sub(power, lambda match: match[1].translate(_SUPERSCRIPTS), unit))
+
+
+def number_text(value: float, digits: int = 6) -> str:
+    """A number without needless digits.
+
+    >>> number_text(0.1 + 0.2), number_text(205000.0), number_text(-2.5e7)
+    ('0.3', '205000', '−2.5×10⁷')
+    """
+    mantissa, _, exponent = f"{float(f'{value:.{digits}g}'):.{max(digits, 6)}g}".partition("e")
+    power = f"×10{str(int(exponent)).translate(_SUPERSCRIPTS)}" if exponent else ""
+    return mantissa.replace("-", "−") + power
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """What an axis, input or output is called. ``factor`` takes stored values to ``unit``."""
+
+    name: str
+    meaning: str = ""
+    symbol: str = ""
+    unit: str = "1"
+    factor: float = 1.0
+
+    @classmethod
+    def from_attributes(cls, name: str, attributes: Mapping[Any, Any]) -> "Quantity":
+        """The quantity that a variable's ``long_name``, ``symbol`` and ``units`` describe."""
+        meaning, symbol, unit = (attributes.get(key) for key in ("long_name", "symbol", "units"))
+        return cls(name, meaning or "", symbol or "", unit or "1")
+
+    @property
+    def short(self) -> str:
+        """Its symbol, or failing that its name in words."""
+        if not self.symbol:
+            return plain(self.words if len(self.words) <= 24 else self.name.replace("_", " "))
+        return f"${self.symbol}$" if _is_mathtext(self.symbol) else plain(self.symbol)
+
+    @property
+    def words(self) -> str:
+        """Its meaning, or failing that its name."""
+        return self.meaning if self.meaning not in ("", self.name) else self.name.replace("_", " ")
+
+    @property
+    def described(self) -> str:
+        """Its meaning and its symbol."""
+        if not self.symbol or self.words.endswith(f" {self.symbol}") or self.words == self.symbol:
+            return f"{plain(self.words.removesuffix(self.symbol))}{self.short * bool(self.symbol)}"
+        return f"{plain(self.words)}, {self.short}"
+
+    @property
+    def unit_suffix(self) -> str:
+        """Its unit in brackets after a space, or nothing."""
+        unit = unit_text(self.unit)
+        return f" [{unit}]" if unit else ""
+
+    @property
+    def label(self) -> str:
+        """The label of an axis.
+
+        >>> Quantity("M_yield", "yield moment", "M_y", "kN m").label
+        'Yield moment, $M_y$ [kN m]'
+        """
+        return sentence_case(self.described) + self.unit_suffix
+
+    def value_text(self, value: Any) -> str:
+        """One value, which is already in ``unit``, without the unit."""
+        return plain(value) if isinstance(value, str) else number_text(value)
+
+    def equals(self, value: Any) -> str:
+        """A statement such as ``B = 200 mm``."""
+        return f"{self.short} = {self.value_text(value)} {unit_text(self.unit)}".rstrip()
+
+
+def sentence_case(text: str) -> str:
+    """``text`` with a capital, unless it starts with a symbol such as b/B or k_tau."""
+    return text[0].upper() + text[1:] if re.match(r"[a-z]{3,}(?![\w/])", text) else text
+
+
+@cache
+def _is_mathtext(symbol: str) -> bool:
+    if "$" in symbol or len(symbol) > _MAX_SYMBOL_LENGTH or not symbol.isascii():
+        return False
+    try:
+        MathTextParser("path").parse(f"${symbol}$")
+    except (ValueError, RecursionError):
+        return False
+    return True
