@@ -67,26 +67,30 @@ def ignore_missing_glyphs() -> Iterator[None]:
 def _foreign_letters(words: str) -> frozenset[int]:
     if words.isascii():
         return frozenset()
-    return frozenset(ord(letter) for letter in words if letter != "\n") - _letters_of(BODY_FONT)
+    body = font_manager.findfont(font_manager.FontProperties(family=[BODY_FONT]))
+    return frozenset(ord(letter) for letter in words if letter != "\n") - _letters_in(body)
 
 
 @cache
-def _letters_of(family: str) -> frozenset[int]:
-    path = font_manager.findfont(font_manager.FontProperties(family=[family]))
-    return frozenset(font_manager.get_font(path).get_charmap())
+def _letters_in(font_file: str) -> frozenset[int]:
+    try:
+        return frozenset(font_manager.get_font(font_file).get_charmap())
+    except (OSError, RuntimeError):  # removed or damaged since Matplotlib listed it
+        return frozenset()
 
 
 @cache
 def _family_with(letters: frozenset[int]) -> str | None:
-    installed = _installed_families()
-    for family in [*(name for name in _PREFERRED if name in installed), *sorted(installed)]:
-        if letters <= _letters_of(family):
+    files = _installed_fonts()
+    for family in [*(name for name in _PREFERRED if name in files), *sorted(files)]:
+        if letters <= _letters_in(files[family]):
             return family
     return None
 
 
 @cache
-def _installed_families() -> set[str]:
+def _installed_fonts() -> dict[str, str]:
+    """A file of each family."""
     # Matplotlib lists the fonts once, and would never see one that is installed after our warning.
     manager = font_manager.fontManager
     for path in set(font_manager.findSystemFonts()) - {font.fname for font in manager.ttflist}:
@@ -94,4 +98,4 @@ def _installed_families() -> set[str]:
             manager.addfont(path)
     regular = (font for font in manager.ttflist if font.style == "normal")
     # "Last Resort" claims every letter, and draws a box for each.
-    return {font.name for font in regular if not font.name.startswith("Last Resort")}
+    return {font.name: font.fname for font in regular if not font.name.startswith("Last Resort")}

@@ -8,7 +8,6 @@ from typing import Any
 
 from matplotlib.mathtext import MathTextParser
 
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MAX_SYMBOL_LENGTH = 200
 
 
@@ -21,22 +20,21 @@ def unit_text(unit: str) -> str:
     """A unit as it is printed; empty for a pure number.
 
     >>> unit_text("tf/cm2"), unit_text("1")
-    ('tf/cm²', '')
+    ('tf/cm$^{2}$', '')
     """
     if unit in ("1", "-"):
         return ""
-    power = r"(?<=[A-Za-z])(?:\^|\*\*)?(-?\d+)"
-    return plain(re.sub(power, lambda match: match[1].translate(_SUPERSCRIPTS), unit))
+    return re.sub(r"(?<=[A-Za-z])(?:\^|\*\*)?(-?\d+)", r"$^{\1}$", plain(unit))
 
 
 def number_text(value: float, digits: int = 6) -> str:
     """A number without needless digits.
 
     >>> number_text(0.1 + 0.2), number_text(205000.0), number_text(-2.5e7)
-    ('0.3', '205000', '−2.5×10⁷')
+    ('0.3', '205000', '−2.5×10$^{7}$')
     """
     mantissa, _, exponent = f"{float(f'{value:.{digits}g}'):.{max(digits, 6)}g}".partition("e")
-    power = f"×10{str(int(exponent)).translate(_SUPERSCRIPTS)}" if exponent else ""
+    power = f"×10$^{{{int(exponent)}}}$" if exponent else ""
     return mantissa.replace("-", "−") + power
 
 
