@@ -1,0 +1,183 @@
+"""Valid points, envelopes and extremes, computed block by block."""
+
+import itertools
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from .errors import StoreError
+from .selection import BLOCK_POINTS, Block, block_slices, cross, gather, in_threads, read, take
+from .variables import (
+    FAILED,
+    NOT_COMPUTED,
+    axes,
+    blank,
+    categories,
+    flag_mask,
+    flag_names,
+    keep_outputs,
+    require,
+)
+
+Arrays = dict[str, NDArray[Any]]
+
+# An answer is held in memory, at up to about 30 bytes a point.
+MAX_ANSWER_POINTS = 10_000_000
+_EXTREMES = {"min": np.fmin, "max": np.fmax}
+
+
+class NotComputed(StoreError):
+    """The answer depends on points that the run has not reached."""
+
+    exit_status = 1
+
+    def __init__(self, message: str = "The answer needs points that are not computed yet.") -> None:
+        super().__init__(f"{message} Run the study again to finish the store.")
+
+
+def valid(ds: xr.Dataset, name: str) -> xr.DataArray:
+    """An output, blank wherever a rule that bears on it is broken. Lazy if it is large."""
+    ds = keep_outputs(ds, [name])
+    if ds[name].size > BLOCK_POINTS:
+        slices = block_slices(ds)
+        ds = ds.chunk({axis: tuple(s.stop - s.start for s in slices[axis]) for axis in slices})
+    inside = (ds["flags"] & flag_mask(ds, name)) == 0
+    return ds[name].where(inside, blank(ds[name].dtype)).assign_attrs(ds[name].attrs)
+
+
+def envelope(
+    ds: xr.Dataset, name: str, over: Mapping[str, str], *, valid_only: bool = False
+) -> xr.Dataset:
+    """The least or greatest value of an output over some axes, as an array over the others.
+
+    ``over`` maps axes to ``"min"`` or ``"max"``; if it has both, they apply in its order. The
+    result holds the output, its branch and flags at the extreme, and where that lies, in a
+    variable named after each of these axes.
+
+    Impossible points are passed over. A point that is not computed makes the answer NaN with
+    ``not_computed``; one that failed adds ``failed`` to the flags.
+    """
+    ds = keep_outputs(ds, [name])
+    if categories(ds[name]):
+        raise StoreError(f"{name} is a category, so it has no least or greatest value.")
+    for axis, kind in over.items():
+        require("axis", axis, axes(ds))
+        require("kind of envelope", kind, _EXTREMES)
+    for stage, (kind, run) in enumerate(itertools.groupby(over, key=over.__getitem__)):
+        group = list(run)
+        reduced = _reduce(ds, name, group, kind, valid_only and stage == 0)
+        if stage > 0:
+            reduced["flags"].values |= (ds["flags"] & FAILED).max(group).values
+        ds = reduced
+    return ds
+
+
+def extreme(ds: xr.Dataset, name: str, kind: str, *, valid_only: bool = False) -> xr.Dataset:
+    """The grid point, with all its outputs, where one output is least or greatest."""
+    require("kind of extreme", kind, _EXTREMES)
+    found = envelope(ds, name, dict.fromkeys(axes(ds), kind), valid_only=valid_only)
+    flags = int(found["flags"])
+    if flags & NOT_COMPUTED:
+        raise NotComputed(f"The {kind} of {name} may lie at a point that is not computed yet.")
+    if np.isnan(found[name]):
+        cause = f" ({', '.join(flag_names(ds, flags))})" if flags else ""
+        raise StoreError(f"{name} has no {'valid ' * valid_only}value at these points{cause}.")
+    where = {axis: ds.get_index(axis).get_loc(found[axis].item()) for axis in axes(ds)}
+    point = take(ds, where).compute()
+    point["flags"] = point["flags"].copy(data=point["flags"].values | (flags & FAILED))
+    return point
+
+
+def over_tiles(
+    ds: xr.Dataset,
+    removed: Collection[str],
+    answer: Callable[[Block, dict[str, list[slice]]], Arrays],
+) -> xr.Dataset:
+    """A dataset over the axes that are not ``removed``, put together from tiles of them.
+
+    ``answer`` gets a tile and the slices of the removed axes, and returns arrays of the tile's
+    shape. Each takes the attributes of its namesake in ``ds``.
+    """
+    slices = block_slices(ds)
+    kept = {axis: cuts for axis, cuts in slices.items() if axis not in removed}
+    along = {axis: cuts for axis, cuts in slices.items() if axis in removed}
+    shape = [ds.sizes[axis] for axis in kept]
+    if math.prod(shape) > MAX_ANSWER_POINTS:
+        raise StoreError(
+            f"The answer would have {math.prod(shape):,} points, and the limit is "
+            f"{MAX_ANSWER_POINTS:,}. Fix or narrow some of the axes {', '.join(kept)}."
+        )
+    arrays: Arrays = {}
+    for tile, found in in_threads(lambda tile: (tile, answer(tile, along)), cross(kept)):
+        for name, values in found.items():
+            if name not in arrays:
+                arrays[name] = np.empty(shape, values.dtype)
+            arrays[name][(*tile.values(), ...)] = values
+    variables = {
+        name: (list(kept), values, dict(ds[name].attrs) if name in ds.variables else {})
+        for name, values in arrays.items()
+    }
+    coords = {name: c.variable for name, c in ds.coords.items() if set(c.dims) <= set(kept)}
+    return xr.Dataset(variables, coords, ds.attrs)
+
+
+def values_at(axis: xr.DataArray, positions: NDArray[np.intp]) -> NDArray[Any]:
+    """An axis's values by position, and blank for -1."""
+    values = axis.values.astype(float if axis.dtype.kind in "fiu" else object)
+    return np.asarray(np.append(values, blank(values.dtype))[positions], values.dtype)
+
+
+def _reduce(
+    ds: xr.Dataset, name: str, over: Sequence[str], kind: str, valid_only: bool
+) -> xr.Dataset:
+    pick, mask = _EXTREMES[kind], flag_mask(ds, name)
+    over = [axis for axis in axes(ds) if axis in over]
+    sizes = [ds.sizes[axis] for axis in over]
+
+    def answer(tile: Block, slices: dict[str, list[slice]]) -> Arrays:
+        def search(part: Block) -> tuple[NDArray[Any], ...]:
+            return _search_block(ds, name, part, tile, pick, valid_only)
+
+        blocks = in_threads(search, cross(slices))
+        best, place, skipped = next(blocks)
+        for value, position, flags in blocks:
+            best, before = pick(best, value), best
+            place = np.where((best == value) & (best != before), position, place)
+            skipped = skipped | flags
+        answered = ~np.isnan(best) & (skipped & NOT_COMPUTED == 0)
+        indices = np.unravel_index(place, sizes)
+        at = {axis: np.where(answered, i, -1) for axis, i in zip(over, indices, strict=True)}
+        found = {name: np.where(answered, best, np.nan)}
+        for other in map(str, ds.data_vars):
+            if other != name:
+                values = gather(ds, other, tile, slices, at)
+                found[other] = np.where(answered, values, blank(values.dtype))
+        found["flags"] = np.where(answered, found["flags"] | skipped & FAILED, skipped) & mask
+        return found | {axis: values_at(ds[axis], index) for axis, index in at.items()}
+
+    return over_tiles(ds, over, answer)
+
+
+def _search_block(
+    ds: xr.Dataset, name: str, part: Block, tile: Block, pick: np.ufunc, valid_only: bool
+) -> tuple[NDArray[Any], ...]:
+    """A block's extremes, their flat positions on the reduced axes, and the flags passed over."""
+    values = read(ds, name, part | tile)
+    reduced = tuple(range(len(part)))
+    skipped = np.zeros(values.shape[len(part) :], ds["flags"].dtype)
+    # The minimum is NaN if any value is; only then do the flags have something to say.
+    if valid_only or np.isnan(values.min()):
+        flags = read(ds, "flags", part | tile)
+        if valid_only:
+            outside = (flags & flag_mask(ds, name)) != 0
+            values = np.where(outside, np.nan, values) if outside.any() else values
+        skipped = np.bitwise_or.reduce(flags * np.isnan(values), axis=reduced)
+    best = pick.reduce(values, axis=reduced)
+    first = (values == best).reshape(-1, *np.shape(best)).argmax(axis=0)
+    local = np.unravel_index(first, values.shape[: len(part)])
+    index = [i + cut.start for i, cut in zip(local, part.values(), strict=True)]
+    return best, np.ravel_multi_index(index, [ds.sizes[axis] for axis in part]), skipped

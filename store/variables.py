@@ -1,0 +1,113 @@
+"""What the variables and attributes of a study's dataset mean."""
+
+import difflib
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from .errors import StoreError
+
+NOT_COMPUTED = 1
+FAILED = 4
+
+
+def axes(ds: xr.Dataset) -> list[str]:
+    """The dimensions, in the order of the study."""
+    widest = max(ds.data_vars.variables.values(), key=lambda variable: variable.ndim, default=ds)
+    return [str(name) for name in widest.dims]
+
+
+def outputs(ds: xr.Dataset) -> list[str]:
+    """The data variables other than ``flags``."""
+    if "flags" not in ds.data_vars:
+        raise StoreError("This dataset has no 'flags'. Keep them, as in ds[['k_tau', 'flags']].")
+    return [str(name) for name in ds.data_vars if name != "flags"]
+
+
+def require(kind: str, name: str, known: Iterable[str]) -> None:
+    """Raise `StoreError`, with the nearest name, unless ``name`` is known."""
+    known = list(known)
+    if name not in known:
+        nearest = difflib.get_close_matches(str(name), known, n=1)
+        hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+        listed = ", ".join(known[:20]) + (", ..." if len(known) > 20 else "")
+        raise StoreError(f"There is no {kind} {name!r}.{hint} Choose from: {listed or 'none'}.")
+
+
+def keep_outputs(ds: xr.Dataset, names: Iterable[str] | None) -> xr.Dataset:
+    """The named outputs (all if None), with their branch variables and ``flags``."""
+    known = outputs(ds)
+    names = known if names is None else [name for name in names if name != "flags"]
+    for name in names:
+        require("output", name, known)
+    branches = filter(None, (branch_of(ds, name) for name in names))
+    return ds[list(dict.fromkeys([*names, *branches, "flags"]))]
+
+
+def branch_of(ds: xr.Dataset, name: str) -> str | None:
+    """The categorical variable whose changes mark the jumps of an output."""
+    branch = ds[name].attrs.get("branch")
+    if branch and branch not in ds.variables:
+        raise StoreError(f"{name} may jump where {branch!r} changes: keep that variable with it.")
+    return branch or None
+
+
+def categories(variable: xr.DataArray) -> dict[int, str]:
+    """The words of a categorical output by code; empty for any other variable."""
+    if "flag_values" not in variable.attrs:
+        return {}
+    codes = np.atleast_1d(variable.attrs["flag_values"]).tolist()
+    return dict(zip(codes, variable.attrs["flag_meanings"].split(), strict=True))
+
+
+def flag_names(ds: xr.Dataset, flags: int) -> list[str]:
+    """The names of the rules that one point's ``flags`` hold."""
+    attrs = ds["flags"].attrs
+    masks = np.atleast_1d(attrs["flag_masks"]).tolist()
+    named = zip(masks, attrs["flag_meanings"].split(), strict=True)
+    return [name for mask, name in named if flags & mask]
+
+
+def flag_mask(ds: xr.Dataset, *names: str) -> int:
+    """The bits of ``flags`` that bear on any of these outputs."""
+    every_bit = np.iinfo(ds["flags"].dtype).max
+    mask = NOT_COMPUTED
+    for name in names:
+        mask |= int(ds[name].attrs.get("flag_mask", every_bit))
+    return mask
+
+
+def blank(dtype: np.dtype[Any]) -> Any:
+    """What stands for "no value" in an array of this type."""
+    return np.nan if dtype.kind == "f" else 0 if dtype.kind in "iu" else ""
+
+
+def is_blank(values: NDArray[Any]) -> NDArray[np.bool_]:
+    """Where an output has no value."""
+    return np.isnan(values) if values.dtype.kind == "f" else values == blank(values.dtype)
+
+
+def is_numeric(variable: xr.DataArray) -> bool:
+    """Whether it holds numbers rather than text."""
+    return variable.dtype.kind in "fiu"
+
+
+def table_columns(ds: xr.Dataset, axis: str) -> list[str]:
+    """The columns of the case table that this axis runs through, if it does."""
+    return [str(name) for name, item in ds.coords.items() if item.dims == (axis,) and name != axis]
+
+
+def is_continuous(ds: xr.Dataset, axis: str) -> bool:
+    """Whether anything lies between the axis's values, as it does not for words or cases."""
+    return (
+        is_numeric(ds[axis]) and not table_columns(ds, axis) and not ds[axis].attrs.get("integer")
+    )
+
+
+def unit_suffix(variable: xr.DataArray) -> str:
+    """The unit as it follows a number in a message."""
+    unit = variable.attrs.get("units", "1")
+    return "" if unit in ("1", "-", "") else f" {unit}"
