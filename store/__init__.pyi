@@ -1,0 +1,4 @@
+from .errors import DamagedStore as DamagedStore
+from .errors import StoreBusy as StoreBusy
+from .errors import StoreError as StoreError
+from .reading import open_store as open_store

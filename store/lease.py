@@ -1,0 +1,132 @@
+"""One writer at a time, on any file system and on S3, with nothing to clean after a crash.
+
+A run writes a lease file of its own and then lists the others; it goes ahead only if none of them
+is alive. Two runs that start together see each other, and try again after a random pause. That
+needs no atomic create, which S3 stores and some shared file systems lack.
+"""
+
+import json
+import random
+import socket
+import threading
+import time
+import uuid
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Self
+
+import psutil
+
+from .errors import StoreBusy
+from .folder import RUN, Folder
+
+LEASES = f"{RUN}/leases"
+HEARTBEAT_SECONDS = 2.0
+# Another machine's process cannot be looked up, so it counts as dead after this long a silence.
+SILENCE_SECONDS = 30.0
+
+
+class Lease:
+    """The right to write to a store, held inside a ``with`` block."""
+
+    def __init__(self, folder: Folder) -> None:
+        self.folder = folder
+        self.key = f"{LEASES}/{uuid.uuid4().hex}"
+        self._released = threading.Event()
+        self._heart = threading.Thread(target=self._beat, daemon=True)
+
+    def __enter__(self) -> Self:
+        while True:
+            self._outlast_others()
+            self._write()
+            if len(_leases(self.folder)) == 1:
+                self._heart.start()
+                return self
+            self.folder.remove(self.key)
+            time.sleep(random.uniform(0.02, 0.5))
+
+    def __exit__(self, *_: object) -> None:
+        self._released.set()
+        self._heart.join()
+        with suppress(OSError):
+            self.folder.remove(self.key)
+
+    def require_held(self) -> None:
+        if not self.folder.exists(self.key):
+            raise StoreBusy(
+                f"This run no longer holds {self.folder.name}: the store was moved or deleted, or "
+                "another run took over while this one was suspended."
+            )
+
+    def _write(self) -> None:
+        process = psutil.Process()
+        holder = {"host": socket.gethostname(), "namespace": _pid_namespace(), "pid": process.pid}
+        holder |= {"started": process.create_time(), "beat": time.time()}
+        self.folder.write(self.key, json.dumps(holder).encode())
+
+    def _beat(self) -> None:
+        while not self._released.wait(HEARTBEAT_SECONDS):
+            with suppress(OSError):  # The run itself reports a full disk or a lost connection.
+                if not self.folder.exists(self.key):
+                    return
+                self._write()
+
+    def _outlast_others(self) -> None:
+        for key, holder in _leases(self.folder).items():
+            if holder and (_runs_here(holder) if _is_local(holder) else self._beats(key, holder)):
+                raise StoreBusy(
+                    f"Another run is writing to {self.folder.name} (process {holder['pid']} on "
+                    f"{holder['host']}). Follow it with 'steelsweep status --watch', or stop it."
+                )
+            self.folder.remove(key)
+
+    def _beats(self, key: str, holder: dict[str, Any]) -> bool:
+        """Watches for a change rather than reading the time, since clocks may differ."""
+        deadline = time.monotonic() + SILENCE_SECONDS
+        while time.monotonic() < deadline:
+            time.sleep(HEARTBEAT_SECONDS / 4)
+            if (now := _read(self.folder, key)) != holder:
+                return now is not None
+        return False
+
+
+def is_held(folder: Folder) -> bool:
+    """Whether a run seems to be writing to the store now."""
+    return any(
+        _runs_here(holder) if _is_local(holder) else time.time() - holder["beat"] < SILENCE_SECONDS
+        for holder in _leases(folder).values()
+        if holder
+    )
+
+
+def _leases(folder: Folder) -> dict[str, dict[str, Any] | None]:
+    keys = (f"{LEASES}/{name}" for name in folder.list(LEASES))
+    return {key: _read(folder, key) for key in keys}
+
+
+def _read(folder: Folder, key: str) -> dict[str, Any] | None:
+    try:
+        return json.loads(folder.read(key) or "")
+    except ValueError:  # Gone, or emptied by a power cut.
+        return None
+
+
+def _pid_namespace() -> str:
+    """Containers can share a host name without seeing each other's processes."""
+    try:
+        return str(Path("/proc/self/ns/pid").readlink())
+    except OSError:
+        return ""
+
+
+def _is_local(holder: dict[str, Any]) -> bool:
+    return (holder["host"], holder["namespace"]) == (socket.gethostname(), _pid_namespace())
+
+
+def _runs_here(holder: dict[str, Any]) -> bool:
+    try:
+        process = psutil.Process(holder["pid"])
+        same_process = abs(process.create_time() - holder["started"]) < 2
+        return same_process and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False

@@ -1,0 +1,56 @@
+"""Opening a store as an xarray Dataset that never passes damage off as data."""
+
+import warnings
+from typing import Any
+
+import xarray as xr
+from zarr.storage import WrapperStore
+
+from . import accessor  # noqa: F401 (registers ds.steelsweep)
+from .arrays import Store
+from .folder import Location, open_folder
+from .ledger import Ledger
+
+
+class _CheckedChunks(WrapperStore[Any]):
+    """Shows whole, recorded blocks only, and raises where Zarr would quietly give NaN."""
+
+    def __init__(self, store: Any, ledger: Ledger) -> None:
+        super().__init__(store)
+        self.ledger = ledger
+
+    def _with_store(self, store: Any) -> "_CheckedChunks":
+        return _CheckedChunks(store, self.ledger)
+
+    async def get(self, key: str, prototype: Any, byte_range: Any = None) -> Any:
+        store = self.ledger.store
+        name, _, rest = key.partition("/")
+        if name not in store.arrays or not rest.startswith("c"):
+            return await super().get(key, prototype, byte_range)
+        block = store.block_of(key)
+        if block is not None and not self.ledger.is_done(block):
+            return None
+        chunk = await super().get(key, prototype)
+        store.require_sound(key, None if chunk is None else chunk.to_bytes())
+        return chunk
+
+
+def open_store(path: Location) -> xr.Dataset:
+    """Open a store, at a path or an ``s3://`` URL, without reading its values yet.
+
+    Unlike ``xarray.open_zarr``, it warns if the store is partial, raises `DamagedStore` on reading
+    a chunk that has been lost, and provides the ``steelsweep`` accessor.
+    """
+    store = Store.open(open_folder(path))
+    ledger = Ledger.load(store)
+    chunks: Any = _CheckedChunks(store.folder.zarr_store(), ledger)
+    dataset = xr.open_zarr(chunks, chunks=None, zarr_format=3, consolidated=True)
+    dataset.encoding["source"] = store.folder.name
+    if not (store.complete and ledger.complete):
+        dataset.attrs["status"] = "partial"
+        warnings.warn(
+            f"{store.folder.name} is partial: {ledger.points_done:,} of {store.blocks.points:,} "
+            "points are computed. Run the study again to finish it.",
+            stacklevel=2,
+        )
+    return dataset
