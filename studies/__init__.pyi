@@ -1,0 +1,12 @@
+from . import units as units
+from .axes import Axis as Axis
+from .declarations import InputError as InputError
+from .declarations import Model as Model
+from .declarations import Rule as Rule
+from .declarations import model_names as model_names
+from .study import Study as Study
+from .study_file import builtin_studies as builtin_studies
+from .study_file import builtin_study_text as builtin_study_text
+from .study_file import load_study as load_study
+from .user_models import resolve_model as resolve_model
+from .values import parse_assignments as parse_assignments

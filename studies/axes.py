@@ -1,0 +1,218 @@
+"""An axis of a study, and how lists and ranges of values are read."""
+
+import math
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..kernels import Input, InputError
+from ..kernels.errors import suggest
+from .messages import located, quoted
+from .numerals import plain, readings, split_number
+from .units import base_unit, convert_typed, factor, parse_unit, stored_unit
+from .values import read_number, read_value
+
+MAX_AXIS_LENGTH = 1_000_000
+MAX_NAME_LENGTH = 64
+MAX_TEXT_LENGTH = 1000
+_RANGE_KEYS = ("start", "stop", "step", "num")
+_WINDOWS_DEVICES = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)[0-9]")
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """One dimension of a study's grid.
+
+    Attributes
+    ----------
+    values
+        Numbers in N, mm and MPa, whatever unit they were written in, or text.
+    attrs
+        ``units``, ``long_name``, ``symbol`` and ``scale``, as the store holds them.
+    columns
+        The values and attributes of each column of a case table. A blank is NaN or empty text.
+    """
+
+    name: str
+    values: NDArray[Any]
+    attrs: dict[str, str]
+    columns: dict[str, tuple[NDArray[Any], dict[str, str]]] = field(default_factory=dict)
+
+    @property
+    def coordinates(self) -> dict[str, tuple[NDArray[Any], dict[str, str]]]:
+        """Its own values and its columns: all that a store holds along this dimension."""
+        return {self.name: (self.values, self.attrs), **self.columns}
+
+
+def check_name(name: str) -> None:
+    """Refuse a name that an expression or some file system cannot take."""
+    if not is_name(name):
+        raise InputError(
+            f"{quoted(name)} cannot be a name. Use up to {MAX_NAME_LENGTH} letters, digits and "
+            "underscores, starting with a letter, and neither pi nor a device name such as aux."
+        )
+
+
+def is_name(name: str) -> bool:
+    """Whether it can name both a value in an expression and a folder in a store."""
+    well_formed = name.isidentifier() and name == plain(name) and re.fullmatch(r"[^\W_]\w*", name)
+    reserved = name == "pi" or _WINDOWS_DEVICES.fullmatch(name)
+    return bool(well_formed) and not reserved and len(name) <= MAX_NAME_LENGTH
+
+
+def check_keys(table: Mapping[str, Any], known: Collection[str]) -> None:
+    """Refuse a key that would otherwise be ignored."""
+    for key in table:
+        if key not in known:
+            raise InputError(f"There is no key {quoted(key)}. {suggest(key, known)}")
+
+
+def text_key(table: Mapping[str, Any], key: str, default: str = "") -> str:
+    """The value of a key that takes text."""
+    value = table.get(key, default)
+    if not isinstance(value, str):
+        raise InputError(f"{key} must be text in quotes, not {quoted(value)}.")
+    return value
+
+
+def describe(
+    name: str, unit: str | None, item: Input | None, spec: Mapping[str, Any]
+) -> dict[str, str]:
+    """A coordinate's attributes: the study's own words, else those of the input that it feeds."""
+    attrs = {
+        "units": stored_unit(unit) if unit is not None else "",
+        "long_name": text_key(spec, "label", (item and item.meaning) or name.replace("_", " ")),
+        "symbol": text_key(spec, "symbol", item.symbol if item else "").strip("$"),
+        "scale": "log" if spec.get("scale") == "log" else "",
+    }
+    return {key: value for key, value in attrs.items() if value}
+
+
+def read_axis(name: str, spec: Any, item: Input | None) -> tuple[Axis, str]:
+    """A list or a range that feeds ``item``, if any, and the unit in which it is written."""
+    if isinstance(spec, list | tuple | np.ndarray):
+        spec = {"values": spec}
+    if not isinstance(spec, Mapping):
+        raise InputError(
+            "An axis is a list such as [1, 2] or a range such as { start = 1, stop = 2, num = 11 }. "
+            "A single value or an expression belongs under [inputs]."
+        )
+    check_keys(spec, ("values", *_RANGE_KEYS, "scale", "unit", "label", "symbol", "table", "cases"))
+    if spec.get("scale", "linear") not in ("linear", "log"):
+        raise InputError(f'scale is "linear" or "log", not {quoted(spec["scale"])}.')
+    written = _written_values(spec)
+    if item and item.is_text:
+        if "values" not in spec or "unit" in spec or "scale" in spec:
+            raise InputError(f"{item.name} takes text: give a list, with no unit or scale.")
+        values = text_array([str(read_value(item, value)) for value in written])
+        unit, written_unit = None, ""
+    else:
+        values, unit, written_unit = _numbers(spec, written, item)
+    check_distinct(values)
+    return Axis(name, values, describe(name, unit, item, spec)), written_unit
+
+
+def text_array(texts: list[str]) -> NDArray[np.str_]:
+    """Text as an array, every item of which takes the room of the longest."""
+    longest = max(map(len, texts), default=0)
+    if longest > MAX_TEXT_LENGTH or longest * len(texts) > 100 * MAX_AXIS_LENGTH:
+        raise InputError(f"A text of {longest:,} characters is too long for {len(texts):,} values.")
+    return np.array(texts, dtype=str)
+
+
+def check_length(length: float) -> None:
+    """Refuse an axis that is empty or too long, before it is made."""
+    if length < 1:
+        raise InputError("It is empty: give at least one value.")
+    if length > MAX_AXIS_LENGTH:
+        count = f"{length:,}" if length < 1e18 else "far too many"
+        raise InputError(f"It has {count} values; the limit is {MAX_AXIS_LENGTH:,}.")
+
+
+def check_distinct(values: NDArray[Any]) -> None:
+    """Refuse a repeated value, which could not be selected."""
+    distinct, counts = np.unique(values, return_counts=True)
+    if len(distinct) < len(values):
+        raise InputError(f"The value {quoted(distinct[counts > 1][0].item())} is repeated.")
+
+
+def _written_values(spec: Mapping[str, Any]) -> list[Any]:
+    """The list, or the ends and step of the range."""
+    given = [key for key in ("values", *_RANGE_KEYS) if key in spec]
+    if given not in (["values"], ["start", "stop", "step"], ["start", "stop", "num"]):
+        raise InputError("Give either values, or start and stop with one of step and num.")
+    if "values" not in spec:
+        return [spec[key] for key in given if key != "num"]
+    if not isinstance(spec["values"], list | tuple | np.ndarray):
+        raise InputError("values must be a list, such as [1, 2, 3].")
+    check_length(len(spec["values"]))
+    return list(spec["values"])
+
+
+def _numbers(
+    spec: Mapping[str, Any], written: list[Any], item: Input | None
+) -> tuple[NDArray[np.float64], str, str]:
+    """The values, their unit, and the unit in which they were written."""
+    texts = [value for value in written if isinstance(value, str)]
+    if item is None and texts and not readings(texts[0])[0]:
+        raise InputError(
+            f"{quoted(texts[0])} is not a number, and no input of this name takes text."
+        )
+    units = [unit for text in texts if (unit := split_number(text)[1])]
+    source = text_key(spec, "unit") or next(iter(units), item.unit if item else "1")
+    unit = item.unit if item else base_unit(parse_unit(source).dimension)
+    if "unit" not in spec and len(units) < len(written):
+        # In [20, 30, "40 cm"] the unit may be meant for all.
+        bare = [value for value in written if not (isinstance(value, str) and readings(value)[1])]
+        if any(factor(other, unit) != 1 for other in set(units)) and any(bare):
+            raise InputError(
+                f"{quoted(next(filter(None, bare)))} has no unit, but other values do. Give each "
+                'its unit, or the axis one for all: { values = [...], unit = "..." }.'
+            )
+    factor(source, unit)
+    if "values" in spec:
+        values = [_in_unit(value, source, unit) for value in written]
+    else:
+        values = [convert_typed(value, source, unit) for value in _range(spec, source)]
+    if spec.get("scale") == "log" and min(values) <= 0:
+        raise InputError("The values of a log axis must be positive.")
+    # Adding zero turns -0.0 into 0.0.
+    return np.array(values, dtype=np.float64) + 0.0, unit, source if units or "unit" in spec else ""
+
+
+def _in_unit(value: Any, source: str, unit: str) -> float:
+    number, own = split_number(value) if isinstance(value, str) else (read_number(value, ""), "")
+    return convert_typed(number, own or source, unit)
+
+
+def _range(spec: Mapping[str, Any], unit: str) -> list[float]:
+    """Evenly spaced values, worked out in exact decimals so that 0.3 is the 0.3 that one types."""
+    exact = {}
+    for key in spec.keys() & {"start", "stop", "step"}:
+        with located(key):
+            exact[key] = Fraction(repr(read_number(spec[key], unit)))
+    start, span = exact["start"], exact["stop"] - exact["start"]
+    if "num" in spec:
+        count = spec["num"]
+        if isinstance(count, bool) or not isinstance(count, int) or (count == 1 and span):
+            raise InputError(f"num must be a whole number of at least 2, not {quoted(count)}.")
+        step = span / max(count - 1, 1)
+    else:
+        step = exact["step"]
+        if spec.get("scale") == "log":
+            raise InputError("A log range takes num, not step.")
+        if step == 0 or span / step < 0:
+            raise InputError(f"Steps of {float(step):g} never lead from start to stop.")
+        count = math.floor(span / step + Fraction(1, 10**9)) + 1
+    check_length(count)
+    if spec.get("scale") == "log" and min(start, start + span) > 0:
+        values = np.geomspace(float(start), float(start + span), count)
+        return [float(f"{value:.12g}") for value in values.tolist()]
+    scale = math.lcm(start.denominator, step.denominator)
+    first, stride = int(start * scale), int(step * scale)
+    return [(first + index * stride) / scale for index in range(count)]

@@ -1,0 +1,5 @@
+"""The names from ``kernels`` that the layers above need. A lazy stub can name only its own files."""
+
+from ..kernels import InputError, Model, Rule, model_names
+
+__all__ = ["InputError", "Model", "Rule", "model_names"]

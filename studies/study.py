@@ -1,0 +1,224 @@
+"""A study: a model, a grid of axes, and how each input follows from them."""
+
+import json
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..kernels import InputError, Model, Output, get_model
+from . import stored
+from .axes import Axis
+from .expressions import Expression
+from .messages import located
+from .units import stored_unit
+from .user_models import model_folder, model_revision
+from .wiring import Setting, Wiring
+
+Arrays = dict[str, NDArray[Any]]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Study:
+    """A checked study, ready to evaluate. `load_study` makes one.
+
+    Attributes
+    ----------
+    origin
+        The file or the built-in name, for messages.
+    model_name
+        The model as the study names it.
+    inputs
+        The number (in N, mm and MPa), text or expression of each input under ``[inputs]``.
+    outputs
+        The outputs to store, with the branch outputs that they need, and without ``flags``.
+    dtype
+        The type in which numeric outputs are stored. They are always computed as float64.
+    charts
+        The ``[[chart]]`` tables.
+    revision
+        The model's revision, with a hash of its module if it is a user's own.
+    model_folder
+        The folder from which a user's module is imported.
+    """
+
+    name: str
+    title: str
+    origin: str
+    model: Model
+    model_name: str
+    axes: tuple[Axis, ...]
+    inputs: Mapping[str, Setting]
+    outputs: tuple[str, ...]
+    dtype: str = "float64"
+    charts: list[dict[str, Any]] = field(default_factory=list)
+    revision: str = field(init=False)
+    model_folder: Path | None = field(init=False)
+    _wiring: Wiring = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "revision", model_revision(self.model, self.model_name))
+        object.__setattr__(self, "model_folder", model_folder(self.model, self.model_name))
+        wiring = Wiring(self.model, self.axes, self.inputs, self.outputs)
+        object.__setattr__(self, "_wiring", wiring)
+
+    def __repr__(self) -> str:
+        grid = " x ".join(f"{axis.name} ({len(axis.values)})" for axis in self.axes)
+        return f"<Study {self.name}: {self.model_name} over {grid}>"
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        """The number of values on each axis."""
+        return tuple(len(axis.values) for axis in self.axes)
+
+    def evaluate(self, index: Sequence[Any]) -> Arrays:
+        """The outputs and ``flags`` on a block, given one slice or integer array for each axis.
+
+        The arrays have the block's full shape, and may be read-only views.
+        """
+        last = len(self.axes) - 1
+        shapes = [(1,) * axis + (-1,) + (1,) * (last - axis) for axis in range(last + 1)]
+        return self.model.evaluate(self._wiring.inputs_at(index, shapes), self.outputs)
+
+    def evaluate_points(self, index: Sequence[Any]) -> Arrays:
+        """The outputs and ``flags`` at single points, given one integer array for each axis."""
+        return self.model.evaluate(self.inputs_at(index), self.outputs)
+
+    def inputs_at(self, index: Sequence[Any]) -> dict[str, Any]:
+        """The inputs that the model is given at the points of `evaluate_points`."""
+        return self._wiring.inputs_at(index, [(-1,)] * len(self.axes))
+
+    def axes_feeding_only(self, input_names: Iterable[str]) -> set[str]:
+        """The axes that reach no inputs but these, directly or through expressions."""
+        names = set(input_names)
+        return {axis for axis, reached in self._wiring.reach.items() if reached <= names}
+
+    def variables(self) -> dict[str, tuple[str, dict[str, Any]]]:
+        """The type and attributes of each output, and of ``flags``, in a store."""
+        outputs = [self.model.output(name) for name in self.outputs]
+        variables = {
+            output.name: ("int8" if output.categories else self.dtype, self._describe(output))
+            for output in outputs
+        }
+        rules = self.model.flag_rules
+        flags = {
+            "units": "1",
+            "long_name": "validity flags",
+            "flag_masks": list(rules),
+            "flag_meanings": " ".join(rule.name for rule in rules.values()),
+            "flag_descriptions": "\n".join(" ".join(r.meaning.split()) for r in rules.values()),
+            "impossible_mask": sum(mask for mask, rule in rules.items() if rule.impossible),
+        }
+        return variables | {"flags": (self.model.flag_dtype.name, flags)}
+
+    def attributes(self) -> dict[str, str]:
+        """What a store's attributes say of the study."""
+        inputs = [self._describe_input(*item) for item in self._wiring.settings.items()]
+        return {
+            "title": self.title,
+            "model": self.model_name,
+            "model_revision": self.revision,
+            "source": self.model.source.short,
+            "citation": self.model.source.citation,
+            "inputs": json.dumps(inputs),
+            "study": self.to_json(),
+        }
+
+    def to_json(self) -> str:
+        """The whole resolved study, with the contents of its case tables."""
+        return json.dumps(self._record(), allow_nan=False, separators=(",", ":"))
+
+    @classmethod
+    def from_json(cls, text: str, model: Model | None = None) -> "Study":
+        """The study that `to_json` wrote, with the revision that its model has now.
+
+        Nothing that the text names is imported, so a user's own model must be passed in.
+        """
+        record = stored.parse(text)
+        with located("The stored study"):
+            if model is None and ":" in record["model"]:
+                raise InputError(
+                    f"It uses the model {record['model']!r}, which is imported only if you name "
+                    "it yourself."
+                )
+            given = {k: v for k, v in record["inputs"].items() if k not in record["defaults"]}
+            return cls(
+                name=record["name"],
+                title=record["title"],
+                origin=record["name"],
+                model=model or get_model(record["model"]),
+                model_name=record["model"],
+                axes=record["axes"],
+                inputs=given,
+                outputs=tuple(record["outputs"]),
+                dtype=record["dtype"],
+                charts=record["charts"],
+            )
+
+    def differences(self, stored_json: str) -> list[str]:
+        """In words, all that makes the numbers or the layout differ from a stored study's."""
+        return stored.differences(stored.parse(stored_json), stored.parse(self.to_json()))
+
+    def added_values(self, stored_json: str) -> dict[str, NDArray[np.intp]]:
+        """For every axis, where each of a stored study's values lies in this study's.
+
+        Raises `InputError` unless the two differ only by values that this one adds to its axes.
+        """
+        return stored.positions(stored.parse(stored_json), stored.parse(self.to_json()))
+
+    def _record(self) -> dict[str, Any]:
+        settings = self._wiring.settings
+        return {
+            "name": self.name,
+            "title": self.title,
+            "model": self.model_name,
+            "revision": self.revision,
+            "outputs": self.outputs,
+            "dtype": self.dtype,
+            "axes": [stored.axis_record(axis) for axis in self.axes],
+            "inputs": {name: stored.setting_record(value) for name, value in settings.items()},
+            "defaults": [name for name in settings if name not in self.inputs],
+            "charts": self.charts,
+        }
+
+    def _describe(self, output: Output) -> dict[str, Any]:
+        rules = self.model.flag_rules
+        attrs: dict[str, Any] = {
+            "units": stored_unit(output.unit),
+            "long_name": output.meaning or output.name,
+            "symbol": output.symbol,
+            "equations": output.equations,
+            "flag_mask": sum(mask for mask, rule in rules.items() if rule.bears_on(output.name)),
+            "branch": output.branch,
+        }
+        if output.categories:
+            words = ["none", *("_".join(word.split()) for word in output.categories)]
+            attrs |= {"flag_values": list(range(len(words))), "flag_meanings": " ".join(words)}
+        return {key: value for key, value in attrs.items() if value}
+
+    def _describe_input(self, name: str, setting: Setting) -> dict[str, Any]:
+        item = self.model.input(name)
+        return {
+            "name": name,
+            "long_name": item.meaning or name,
+            "symbol": item.symbol,
+            "units": stored_unit(item.unit),
+            "default": name not in self.inputs,
+        } | (
+            {"expression": setting.text} if isinstance(setting, Expression) else {"value": setting}
+        )
+
+
+def stored_outputs(
+    model: Model, given: Collection[str], names: Iterable[str] | None
+) -> tuple[str, ...]:
+    """The named outputs, or all that the ``given`` inputs allow, and their branch outputs."""
+    chosen = model.select_outputs(given, names)
+    if not chosen:
+        raise InputError("Name at least one output, or leave the key out to get them all.")
+    branches = [output.branch for output in chosen if output.branch]
+    return tuple(dict.fromkeys([output.name for output in chosen] + branches))

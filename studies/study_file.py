@@ -1,0 +1,225 @@
+"""Read a study from a TOML file, or one of the built-in studies by name."""
+
+import json
+import os
+import re
+import tomllib
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..kernels import Input, InputError, Model
+from ..kernels.errors import suggest
+from .axes import Axis, check_keys, read_axis, text_key
+from .expressions import Expression
+from .messages import located, quoted
+from .numerals import plain, readings
+from .study import Study, stored_outputs
+from .text_files import decode, read_bytes
+from .unit_checks import check_expression_units
+from .user_models import resolve_model
+from .values import check_possible, read_value, warn_if_implausible
+from .wiring import MAX_AXES, Setting, why_unused
+
+MAX_FILE_SIZE = 2_000_000
+_BUILTIN = Path(__file__).with_name("builtin")
+_SHIPPED_DATA = Path(__file__).with_name("data")
+_KEYS = ("title", "model", "outputs", "dtype", "axes", "inputs", "chart")
+
+
+def builtin_studies() -> dict[str, str]:
+    """The title of each built-in study, by name."""
+    return {name: _read(path).get("title", name) for name, path in _builtin_paths().items()}
+
+
+def builtin_study_text(name: str) -> str:
+    """The file of a built-in study, to save and edit."""
+    paths = _builtin_paths()
+    if name not in paths:
+        raise InputError(f"There is no built-in study {quoted(name)}. {suggest(name, paths)}")
+    return paths[name].read_text(encoding="utf-8")
+
+
+def load_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
+    """Read and check a study, given its file, a built-in name, or a dict with a file's keys.
+
+    Raises `InputError`, naming the file and the key, for any mistake in it.
+    """
+    if isinstance(source, Mapping):
+        with located("study"):
+            return _build(source, "study", "study", Path())
+    origin, builtin = os.fspath(source), _builtin_paths()
+    path = Path(origin)
+    if not os.path.exists(path) or os.path.isdir(path):  # noqa: PTH110, PTH112 (never raise)
+        if origin not in builtin:
+            advice = "" if path.suffix else f" {suggest(origin, builtin)}"
+            raise InputError(f"There is no study file or built-in study {origin!r}.{advice}")
+        path = builtin[origin]
+    with located(origin):
+        return _build(_read(path), path.stem, origin, path.parent)
+
+
+def _builtin_paths() -> dict[str, Path]:
+    return dict(sorted((path.stem, path) for path in _BUILTIN.glob("*.toml")))
+
+
+def _read(path: Path) -> dict[str, Any]:
+    text = re.sub(r"\r+\n?", "\n", decode(read_bytes(path, MAX_FILE_SIZE), str(path)))
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        number = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(number[1]) - 1].strip() if number else ""
+        if "\\" in line:
+            advice = "Write a path with / or in 'single quotes', and so too a symbol with \\."
+        elif not line.isascii() and (plain(line) != line or "“" in line):
+            advice = 'Outside quotes, use plain digits, spaces, = and ".'
+        else:
+            advice = 'Words, quantities and expressions go in quotes, as in "9 mm".'
+        shown = f" in {quoted(line)}" if line else ""
+        raise InputError(f"It is not valid TOML: {error}{shown}. {advice}") from None
+
+
+def _build(document: Mapping[str, Any], name: str, origin: str, folder: Path) -> Study:
+    check_keys(document, _KEYS)
+    if "model" not in document:
+        raise InputError('Name the model before any [table], as in model = "rhs_t_joint".')
+    model_name = text_key(document, "model").strip()
+    with located("model"):
+        model = resolve_model(model_name, folder)
+    inputs, written = _read_inputs(model, _section(document, "inputs"))
+    axes = _read_axes(model, _section(document, "axes"), inputs, folder, written)
+    dtype = text_key(document, "dtype", "float64")
+    if dtype not in ("float64", "float32"):
+        raise InputError(f'dtype is "float64" or "float32", not {quoted(dtype)}.')
+    given = {*inputs, *(column for axis in axes for column in axis.coordinates)}
+    with located("outputs"):
+        outputs = stored_outputs(model, given, _output_names(document.get("outputs")))
+    study = Study(
+        name=name,
+        title=text_key(document, "title") or name,
+        origin=origin,
+        model=model,
+        model_name=model_name,
+        axes=axes,
+        inputs=inputs,
+        outputs=outputs,
+        dtype=dtype,
+        charts=_read_charts(document.get("chart", []), folder),
+    )
+    check_expression_units(study, written)
+    _check_values(study)
+    return study
+
+
+def _section(document: Mapping[str, Any], key: str) -> Mapping[str, Any]:
+    section = document.get(key, {})
+    if not isinstance(section, Mapping):
+        raise InputError(f"{key} must be a table, under a line [{key}].")
+    return section
+
+
+def _output_names(names: Any) -> list[str] | None:
+    names = [names] if isinstance(names, str) else names
+    if names is None or (isinstance(names, list) and all(isinstance(n, str) for n in names)):
+        return names
+    raise InputError('It must be a list of names, such as ["M_yield"].')
+
+
+def _read_inputs(
+    model: Model, section: Mapping[str, Any]
+) -> tuple[dict[str, Setting], dict[str, str]]:
+    """Each input's setting, and the units in which they are written."""
+    inputs: dict[str, Setting] = {}
+    written = {}
+    for name, value in section.items():
+        with located(f"inputs.{name}"):
+            if name in _KEYS and all(item.name != name for item in model.inputs):
+                raise InputError("This key belongs at the top of the file, before any [table].")
+            item = model.input(name)
+            if isinstance(value, list | Mapping):
+                raise InputError("A list or a range of values belongs under [axes].")
+            if isinstance(value, str) and plain(value).startswith("="):
+                inputs[name] = Expression(plain(value)[1:])
+                continue
+            if isinstance(value, str) and not item.is_text:
+                if not readings(value)[0] or re.match(r"[-+*/^(]", readings(value)[1]):
+                    raise InputError(
+                        f'{quoted(value)} is not a number. Start an expression with "=".'
+                    )
+                written[name] = readings(value)[1] or item.unit
+            inputs[name] = read_value(item, value)
+    return inputs, written
+
+
+def _read_axes(
+    model: Model,
+    section: Mapping[str, Any],
+    inputs: Mapping[str, Setting],
+    folder: Path,
+    written: dict[str, str],
+) -> tuple[Axis, ...]:
+    """The axes. The units in which they are written are added to ``written``."""
+    if len(section) > MAX_AXES:
+        raise InputError(f"axes: A study has 1 to {MAX_AXES} axes, not {len(section)}.")
+    expressions = {k: v for k, v in inputs.items() if isinstance(v, Expression)}
+    # An axis that an input merely copies is read as that input would be.
+    feeds: dict[str, Input] = {v.alias: model.input(k) for k, v in expressions.items() if v.alias}
+    feeds |= {item.name: item for item in model.inputs}
+    axes = []
+    for name, spec in section.items():
+        with located(f"axes.{name}"):
+            if isinstance(spec, Mapping) and spec.keys() & {"table", "cases"}:
+                from .case_axis import read_case_axis
+
+                used = {other for expression in expressions.values() for other in expression.names}
+                taken = {*section, *(k for axis in axes for k in axis.columns)}
+                axis, units = read_case_axis(name, spec, folder, model, feeds, used, taken, inputs)
+            else:
+                axis, unit = read_axis(name, spec, feeds.get(name))
+                units = {name: unit}
+        axes.append(axis)
+        for column, unit in units.items():
+            if unit or column in feeds:
+                written[column] = unit or feeds[column].unit
+    return tuple(axes)
+
+
+def _read_charts(charts: Any, folder: Path) -> list[dict[str, Any]]:
+    if not (isinstance(charts, list) and all(isinstance(chart, dict) for chart in charts)):
+        raise InputError("chart: Start each chart with a line [[chart]], in double brackets.")
+    try:
+        charts = json.loads(json.dumps(charts, allow_nan=False))
+    except (TypeError, ValueError):
+        raise InputError("chart: A chart's keys take text and finite numbers only.") from None
+    for chart in charts:
+        if isinstance(name := chart.get("tests"), str):
+            path = folder / name.replace("\\", "/")
+            # A copy of a built-in study still finds the test results that ship with steelsweep.
+            shipped = _SHIPPED_DATA / path.name
+            chart["tests"] = str(
+                (shipped if not path.exists() and shipped.exists() else path).resolve()
+            )
+    return charts
+
+
+def _check_values(study: Study) -> None:
+    """Refuse a fixed input that is impossible; warn of one that is unused or in the wrong unit."""
+    # The grid's diagonal holds every value of every axis.
+    steps = np.arange(max(study.shape))
+    sample = study.inputs_at([steps % length for length in study.shape])
+    for name in study.inputs:
+        if name not in sample:
+            reason = why_unused(study.model, name)
+            warnings.warn(f"{study.origin}: inputs.{name} has no effect: {reason}.", stacklevel=3)
+    for name, values in sample.items():
+        item = study.model.input(name)
+        if not np.ndim(values):
+            with located(f"inputs.{name}"):
+                check_possible(item, values)
+        setting = study.inputs.get(name)
+        if not (item.is_text or (isinstance(setting, Expression) and setting.alias in sample)):
+            warn_if_implausible(item, values, study.origin)

@@ -1,0 +1,119 @@
+"""One input's value as a user writes it: in a study file, in a cell or on the command line."""
+
+import math
+import re
+import warnings
+from collections.abc import Collection, Iterable
+from typing import Any
+
+import numpy as np
+
+from ..kernels import Input, InputError
+from ..kernels.errors import suggest
+from ..kernels.limits import outside
+from .messages import quoted
+from .numerals import plain
+from .units import factor, known_unit, parse_quantity
+
+# The units in which a bare strength, modulus or length is most often meant.
+_USUAL_UNITS = ("GPa", "tf/cm2", "ksi", "kgf/mm2", "kgf/cm2", "psi", "Pa", "m", "cm", "in", "%")
+
+
+def parse_assignments(words: Iterable[str]) -> dict[str, str]:
+    """Command-line words of the form ``name=value``, with the values still as text.
+
+    A unit that the shell split from its number is joined to it again.
+
+    >>> parse_assignments(["aspect=2", "f_y=3.9", "tf/cm2"])
+    {'aspect': '2', 'f_y': '3.9 tf/cm2'}
+    """
+    assignments: dict[str, str] = {}
+    name = ""
+    for word in words:
+        before, equals, value = word.replace("＝", "=").partition("=")
+        if not equals and name and word[:1].isalpha() and known_unit(word):
+            assignments[name] += f" {word}"
+            continue
+        name = plain(before)
+        if not (name and value.strip()):
+            raise InputError(f"Write {quoted(word)} as name=value, without spaces around the =.")
+        if name in assignments:
+            raise InputError(f"{quoted(name)} is given twice.")
+        assignments[name] = value.strip()
+    return assignments
+
+
+def loosely(text: str) -> str:
+    """A name or a choice without the differences of case, width and spacing."""
+    return re.sub(r"[ _-]+", "_", plain(text).casefold())
+
+
+def read_value(item: Input, value: Any) -> float | str:
+    """The value in the input's unit, or its text in the model's spelling."""
+    if not item.is_text:
+        return read_number(value, item.unit)
+    if item.choices:
+        return read_choice(str(value), item.choices)
+    if not isinstance(value, str) or not (text := plain(value)):
+        raise InputError(f"{quoted(value)} must be text, and not empty.")
+    if item.parse:
+        item.parse(text)
+    return text
+
+
+def read_number(value: Any, unit: str) -> float:
+    """A finite number, or a quantity such as ``"9 mm"``, in ``unit``."""
+    if isinstance(value, str):
+        return parse_quantity(value, unit)
+    if isinstance(value, bool) or not isinstance(value, int | float | np.number):
+        raise InputError(f"{quoted(value)} is not a number.")
+    if not -1e308 < value < 1e308:
+        raise InputError("The value is not a finite number.")
+    return float(value)
+
+
+def read_choice(text: str, choices: Collection[str]) -> str:
+    """The choice that ``text`` spells, in any letter case."""
+    for choice in sorted(choices, key=text.__ne__):
+        if loosely(choice) == loosely(text):
+            return choice
+    raise InputError(f"{quoted(text)} is not a choice. {suggest(text, choices)}")
+
+
+def check_possible(item: Input, value: float | str) -> None:
+    """Refuse a fixed value that would make every result NaN."""
+    if not item.is_text and item.impossible(np.asarray(value)):
+        demands = [item.domain] * (item.domain != "any") + ["whole"] * item.integer
+        raise InputError(f"It must be a {', '.join(demands) or 'finite'} number, not {value:g}.")
+
+
+def implausible(item: Input, values: Any) -> Any:
+    """Where possible values are surely in another unit."""
+    values = np.asarray(np.ma.filled(values, math.nan))
+    if item.plausible is None or item.is_text:
+        return np.zeros(values.shape, bool)
+    with np.errstate(all="ignore"):
+        return outside(values, *item.plausible) & ~item.impossible(values)
+
+
+def warn_if_implausible(item: Input, values: Any, place: str = "") -> None:
+    """Warn of the first value that is surely in another unit, and guess at that unit."""
+    suspects = np.asarray(values)[implausible(item, values)]
+    if item.plausible is None or not suspects.size:
+        return
+    value, (low, high), unit = float(suspects[0]), item.plausible, known_unit(item.unit)
+    guesses = [
+        other
+        for other in _USUAL_UNITS
+        if unit
+        and (candidate := known_unit(other))
+        and candidate.dimension == unit.dimension
+        and low <= value * factor(other, item.unit) <= high
+    ]
+    shown = "" if item.unit == "-" else f" {item.unit}"
+    example = f", as in '{value:g} {guesses[0]}'" if guesses else ""
+    warnings.warn(
+        f"{place}{': ' if place else ''}{item.name} = {value:g}{shown} is outside the usual "
+        f"{low:g} to {high:g}{shown}. If it is in another unit, write that unit{example}.",
+        stacklevel=2,
+    )
