@@ -1,0 +1,196 @@
+"""Strength of an unstiffened RHS T-joint under in-plane branch moment."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from .. import eurocode_joints
+from .. import rhs_t_joints as joints
+from ..declaration import Input, Output, Rule
+from ..equation import Array
+from ..limits import above, at_least, below, outside
+from ..model import Model
+from ._steel import strength
+from ._tube import size, tabuchi, thickness
+
+
+def rhs_t_joint(
+    *,
+    chord_width: Array,
+    chord_depth: Array,
+    chord_thickness: Array,
+    branch_width: Array,
+    branch_depth: Array,
+    branch_thickness: Array,
+    weld_leg: Array,
+    f_y_chord: Array,
+    f_u_branch: Array,
+    f_y_branch: Array | None,
+) -> dict[str, Any]:
+    """Table 4.13 with its ranges, the failure mode, and the Eurocode's resistance."""
+    B, D, T = chord_width, chord_depth, chord_thickness
+    b, d, t, L = branch_width, branch_depth, branch_thickness, weld_leg
+    joint = {"B": B, "T": T, "b": b, "d": d, "t": t}
+    narrow = below(b / B, 0.75)
+    wide = ~narrow & below(b / B, 1)
+    has_maximum = joints.has_maximum(B=B, T=T, b=b)
+    results = {
+        "M_yield": lambda: joints.yield_moment(**joint, D=D, L=L, sigma_yc=f_y_chord),
+        "yield_case": lambda: joints.yield_case(B=B, D=D, T=T, b=b),
+        "M_max": lambda: np.where(
+            has_maximum, joints.maximum_moment(**joint, sigma_ub=f_u_branch), np.nan
+        ),
+        "failure_mode": lambda: joints.failure_mode(B=B, D=D, T=T, b=b, t=t),
+        "face_indentation": lambda: joints.face_indentation(B=B, T=T, b=b),
+        "indentation_case": lambda: np.where(at_least(B / T, 25), 1, 2),
+        "wall_too_thick": at_least(2 * T, np.minimum(B / 2, D)) | at_least(2 * t, np.minimum(b, d)),
+        "branch_too_wide": b / B,
+        "weld_too_large": lambda: narrow & at_least(joints.loaded_share(B=B, T=T, size=b, L=L), 1),
+        "chord_slenderness": B / T,
+        "web_slenderness": lambda: ~narrow & outside(D / T, 17, 56),
+        "branch_shape": lambda: outside(d / b, 1, np.where(narrow, 2.0, 2.3)),
+        "branch_may_buckle": lambda: joints.branch_may_buckle(B=B, T=T, b=b, t=t),
+        "weld_over_web": lambda: wide & (joints.load_eccentricity(B=B, T=T, b=b, L=L) < -1e-9),
+        "maximum_range": lambda: has_maximum & (outside(D / T, 17, 56) | outside(d / b, 1, 2.3)),
+        "thickness_ratio": lambda: has_maximum & outside(t / T, 0.5, 1),
+    }
+    if f_y_branch is None:
+        return results
+
+    sizes = {"b_0": B, "t_0": T, "b_1": b, "h_1": d, "t_1": t}
+    code = cache(
+        lambda: eurocode_joints.moment_resistance(**sizes, f_y0=f_y_chord, f_y1=f_y_branch)
+    )
+    return results | {
+        "M_en": lambda: code()[0],
+        "mode_en": lambda: code()[1],
+        "en_range": lambda: (
+            outside(b / B, 0.25, 1)
+            | above(np.maximum(B, D) / T, 35)
+            | above(np.maximum(b, d) / t, 35)
+            | outside(D / B, 0.5, 2)
+            | outside(d / b, 0.5, 2)
+        ),
+        "en_grade": above(f_y_chord, 355) | above(f_y_branch, 355),
+    }
+
+
+_YIELD = ("M_yield",)
+_MAXIMUM = ("M_max",)
+_THESIS = ("M_yield", "yield_case", "M_max", "failure_mode", "face_indentation", "indentation_case")
+_CODE = ("M_en", "mode_en")
+
+model = Model(
+    name="rhs_t_joint",
+    summary="Yield and maximum moment of an unstiffened RHS T-joint, and how it fails",
+    function=rhs_t_joint,
+    source=tabuchi("Part II"),
+    inputs=(
+        size("chord_width", "chord width (the loaded face)", "B"),
+        size("chord_depth", "chord depth", "D"),
+        thickness("chord_thickness", "chord wall thickness", "T"),
+        size("branch_width", "branch width", "b"),
+        size("branch_depth", "branch depth (in the plane of bending)", "d"),
+        thickness("branch_thickness", "branch wall thickness", "t"),
+        Input("weld_leg", "leg of the fillet weld", "mm", "L", domain="non-negative"),
+        strength("f_y_chord", "chord yield stress", r"\sigma_{yc}"),
+        strength("f_u_branch", "branch tensile strength", r"\sigma_{ub}"),
+        strength("f_y_branch", "branch yield stress", r"\sigma_{yb}", optional=True),
+    ),
+    outputs=(
+        Output(
+            "M_yield",
+            "yield moment",
+            "N mm",
+            "M_{cy}",
+            equations="(4.5), (4.12), (4.16)",
+            branch="yield_case",
+        ),
+        Output(
+            "yield_case",
+            "formula of the yield moment",
+            equations="Table 4.13",
+            categories=joints.YIELD_CASES,
+        ),
+        Output(
+            "M_max",
+            "maximum moment, for b/(B - 4T) above 0.9",
+            "N mm",
+            r"M_{c\mathrm{max}}",
+            equations="(4.20)",
+            may_be_nan=True,
+        ),
+        Output("failure_mode", "failure mode", categories=joints.FAILURE_MODES),
+        Output(
+            "face_indentation",
+            "indentation of the chord face at yield",
+            "mm",
+            r"\delta",
+            equations="(2.1), (2.2)",
+            branch="indentation_case",
+        ),
+        Output(
+            "indentation_case",
+            "formula of the indentation",
+            equations="(2.1), (2.2)",
+            categories=("thin_face", "stocky_face"),
+        ),
+        Output(
+            "M_en",
+            "EN 1993-1-8 resistance (brace term unconfirmed)",
+            "N mm",
+            r"M_\mathrm{EN}",
+            equations="EN 1993-1-8 Table 7.14",
+            needs=("f_y_branch",),
+            branch="mode_en",
+        ),
+        Output(
+            "mode_en",
+            "EN 1993-1-8 failure mode",
+            equations="EN 1993-1-8 Table 7.14",
+            needs=("f_y_branch",),
+            categories=eurocode_joints.FAILURE_MODES,
+        ),
+    ),
+    rules=(
+        Rule(
+            "wall_too_thick",
+            "walls fill a tube, or leave the chord no flat face",
+            impossible=True,
+        ),
+        Rule.between("branch_too_wide", "b/B", high=1.02, impossible=True),
+        Rule(
+            "weld_too_large",
+            "the weld leaves no face to bend, with b/B below 0.75",
+            impossible=True,
+            outputs=_YIELD,
+        ),
+        Rule.between("chord_slenderness", "B/T", 17, 50, outputs=_THESIS),
+        Rule("web_slenderness", "D/T outside 17 to 56, with b/B from 0.75", outputs=_YIELD),
+        Rule("branch_shape", "d/b outside 1 to 2, or to 2.3 with b/B from 0.75", outputs=_YIELD),
+        Rule(
+            "branch_may_buckle",
+            "b/t of 30 or more with B/T below 22",
+            outputs=(*_YIELD, *_MAXIMUM),
+        ),
+        Rule(
+            "weld_over_web",
+            "the weld reaches past the middle of the chord's web, which was not tested",
+            outputs=_YIELD,
+        ),
+        Rule("maximum_range", "D/T outside 17 to 56, or d/b outside 1 to 2.3", outputs=_MAXIMUM),
+        Rule("thickness_ratio", "t/T outside 0.5 to 1", outputs=_MAXIMUM),
+        Rule(
+            "en_range",
+            "outside EN 1993-1-8's range: b/B 0.25 to 1, walls up to 35, depth/width 0.5 to 2",
+            outputs=_CODE,
+        ),
+        Rule(
+            "en_grade",
+            "yield stress above 355 MPa: EN 1993-1-8's further reduction is not applied",
+            outputs=_CODE,
+        ),
+    ),
+    cost=1e-7,
+)
