@@ -1,11 +1,164 @@
 """``ds.steelsweep``: questions to ask of a study's dataset."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
 import xarray as xr
+
+from . import interpolation, inverse, queries, selection, variables
+from .conditions import parse_conditions
+from .errors import StoreError
 
 
 @xr.register_dataset_accessor("steelsweep")
 class Queries:
-    """Questions to ask of a study's dataset, as ``ds.steelsweep``."""
+    """Questions to ask of a study's dataset, as ``ds.steelsweep``.
+
+    Each reads only the chunks that it needs, a few at a time. Numbers are in the dataset's own
+    units (N, mm, MPa). Axes may be given as keywords or, whatever their names, in a dict.
+
+    Examples
+    --------
+    >>> import numpy as np, xarray as xr
+    >>> ds = xr.Dataset(
+    ...     {"k": ("hole", [9.0, 7.0, 5.0, 3.0]), "flags": ("hole", np.zeros(4, "uint16"))},
+    ...     coords={"hole": [0.0, 0.25, 0.5, 0.75]},
+    ... )
+    >>> ds.steelsweep.at(hole=0.125)["k"].item()
+    8.0
+    >>> ds.steelsweep.largest("hole", "k >= 6")["hole"].item()
+    0.375
+    """
 
     def __init__(self, ds: xr.Dataset) -> None:
         self._ds = ds
+
+    def select(self, axes: Mapping[str, Any] | None = None, /, **more: Any) -> xr.Dataset:
+        """Part of the grid, without reading it.
+
+        For each axis give a grid value, which drops the axis; a list of grid values; or a tuple
+        ``(low, high)``, which includes its ends and may have None for either.
+        """
+        return selection.select(self._ds, {**(axes or {}), **more})
+
+    def at(self, axes: Mapping[str, Any] | None = None, /, **more: Any) -> xr.Dataset:
+        """The outputs at any values of some or all axes, over the axes that are left.
+
+        Numbers are interpolated linearly along each axis, or along its logarithm on a log axis,
+        and ``flags`` is the union over the neighbours that carry weight. Where these lie on
+        different branches or in different categories there is a warning, and the category is 0.
+
+        Raises
+        ------
+        StoreError
+            If a value lies outside its axis: nothing is extrapolated.
+        NotComputed
+            If a single point is asked for and the run has not reached it or its neighbours.
+        """
+        return interpolation.interpolate(self._ds, {**(axes or {}), **more})
+
+    def largest(
+        self,
+        axis: str,
+        condition: str | Sequence[str],
+        *,
+        throughout: bool = False,
+        valid_only: bool = False,
+    ) -> xr.Dataset:
+        """The largest value of an axis that meets a condition, over the other axes.
+
+        Parameters
+        ----------
+        axis
+            An axis of numbers, or a numeric column of a case table.
+        condition
+            Such as ``"k_tau >= 5"`` or ``"M_yield >= 5e7 and failure_mode != web"``, or a list.
+        throughout
+            Stop at the first grid value that breaks the condition, so that no smaller one does.
+            Without it there is a warning if the condition is met on separate intervals.
+        valid_only
+            Pass over points outside the source's ranges.
+
+        Returns
+        -------
+        xarray.Dataset
+            The answer, named after ``axis``, with its ``flags``. It is interpolated on the safe
+            side, and never across a jump or a gap. ``outcome`` says what limits it: ``crossing``,
+            ``step``, ``gap`` or ``axis_end``, or, where it is NaN, ``not_met`` or ``unknown``.
+            Every grid value from ``other_end`` to ``on_grid`` meets the condition, and
+            ``intervals`` counts the separate stretches that do.
+        """
+        return self._solve("largest", axis, condition, throughout, valid_only)
+
+    def smallest(
+        self,
+        axis: str,
+        condition: str | Sequence[str],
+        *,
+        throughout: bool = False,
+        valid_only: bool = False,
+    ) -> xr.Dataset:
+        """The smallest value of an axis that meets a condition: the mirror of `largest`."""
+        return self._solve("smallest", axis, condition, throughout, valid_only)
+
+    def valid(self, name: str) -> xr.DataArray:
+        """An output, NaN (a category: 0) wherever a rule that bears on it is broken.
+
+        A large result is lazy, backed by Dask.
+        """
+        return queries.valid(self._ds, name)
+
+    def envelope(
+        self,
+        name: str,
+        over: Mapping[str, str] | None = None,
+        /,
+        *,
+        valid_only: bool = False,
+        **more: str,
+    ) -> xr.Dataset:
+        """The ``"min"`` or ``"max"`` of an output over some axes, as an array over the others.
+
+        If both kinds are given, they apply in the order given. The result holds the output, its
+        flags at the extreme, and where that lies, in a variable named after each of these axes.
+        Impossible points are passed over, and with ``valid_only`` all flagged ones. A point that
+        is not computed makes the answer NaN with ``not_computed``; one that failed adds ``failed``.
+        """
+        return queries.envelope(self._ds, name, {**(over or {}), **more}, valid_only=valid_only)
+
+    def minimum(self, name: str, *, valid_only: bool = False) -> xr.Dataset:
+        """The grid point where an output is least, with its coordinates, outputs and flags.
+
+        Raises `NotComputed` unless every point is computed.
+        """
+        return queries.extreme(self._ds, name, "min", valid_only=valid_only)
+
+    def maximum(self, name: str, *, valid_only: bool = False) -> xr.Dataset:
+        """The grid point where an output is greatest: the mirror of `minimum`."""
+        return queries.extreme(self._ds, name, "max", valid_only=valid_only)
+
+    def to_dict(self) -> dict[str, Any]:
+        """A single point as plain values: categories as words, flags as a list of names."""
+        if variables.axes(self._ds):
+            free = ", ".join(variables.axes(self._ds))
+            raise StoreError(f"This is not a single point: give a value for {free}.")
+        return {str(name): self._plain(str(name)) for name in self._ds.data_vars}
+
+    def _plain(self, name: str) -> Any:
+        values = self._ds[name].values
+        if name == "flags":
+            return variables.flag_names(self._ds, values.item())
+        if variables.is_blank(values) and values.dtype != np.int16:
+            return None
+        return variables.categories(self._ds[name]).get(values.item(), values.item())
+
+    def _solve(
+        self, goal: str, axis: str, condition: str | Sequence[str], throughout: bool, valid: bool
+    ) -> xr.Dataset:
+        conditions = parse_conditions(self._ds, condition)
+        answer = inverse.solve(
+            self._ds, goal, axis, conditions, throughout=throughout, valid_only=valid
+        )
+        inverse.warn_of_failures_within(answer, goal, axis)
+        return answer

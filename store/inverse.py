@@ -4,6 +4,7 @@ The axis is put in order, so that the answer is always the last point that meets
 One pass finds that point on every line of the grid; a second reads its neighbours.
 """
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
@@ -250,3 +251,16 @@ def _describe(result: xr.Dataset, search: _Search, goal: str) -> None:
     result["on_grid"].attrs.update(units, long_name=f"{goal} grid value that meets the condition")
     result["other_end"].attrs.update(units, long_name="grid value at the interval's other end")
     result["intervals"].attrs.update(units="1", long_name="separate intervals that meet it")
+
+
+def warn_of_failures_within(answer: xr.Dataset, goal: str, axis: str) -> None:
+    """Warn where a value on the apparently safe side of the answer does not meet the condition."""
+    broken = answer["intervals"].values > 1
+    if broken.any():
+        where = f" in {broken.sum():,} of {broken.size:,} cases" if broken.ndim else ""
+        warnings.warn(
+            f"{answer[axis].attrs['condition']} holds on separate intervals of {axis}{where}, so "
+            f"not every {'smaller' if goal == 'largest' else 'larger'} value meets it. 'other_end' "
+            "bounds the answer's interval; the option 'throughout' stops at the first failure.",
+            stacklevel=4,
+        )

@@ -1,0 +1,125 @@
+"""A dataset as rows of a table or as a NetCDF file, a block at a time."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from .errors import StoreError
+from .selection import Block, cross, in_threads, iter_chunks, read
+from .variables import axes, blank, categories, flag_mask, flag_names, is_blank
+
+# Rows follow the grid's order and not the chunks', so a large slab saves reading chunks again.
+_SLAB_CELLS = 4_000_000
+_BATCH_CELLS = 100_000
+
+
+def column_names(ds: xr.Dataset) -> list[str]:
+    """The variables in the order of a table: each axis with its columns, then the data."""
+    order = [(), *((axis,) for axis in axes(ds))]
+    coords = sorted(ds.coords, key=lambda name: (order.index(ds[name].dims), name not in ds.dims))
+    data = sorted(ds.data_vars, key=lambda name: name == "flags")
+    return [str(name) for name in (*coords, *data)]
+
+
+def header(ds: xr.Dataset) -> list[str]:
+    """The titles of the columns, such as ``M_yield [N mm]``."""
+    units = {name: ds[name].attrs.get("units", "1") for name in column_names(ds)}
+    return [name if unit == "1" else f"{name} [{unit}]" for name, unit in units.items()]
+
+
+def count_rows(ds: xr.Dataset) -> int:
+    return math.prod(ds.sizes.values())
+
+
+def row_batches(ds: xr.Dataset, *, valid_only: bool = False) -> Iterator[list[tuple[Any, ...]]]:
+    """One row a point, the last axis varying fastest.
+
+    A missing value is None, a category is its word, and ``flags`` is a list of names as text.
+    """
+    names = column_names(ds)
+    rows_per_batch = max(_BATCH_CELLS // len(names), 1)
+    for slab in _slabs(ds, _SLAB_CELLS // len(names)):
+        data = _read_block(ds, slab, valid_only)
+        arrays = [data[name] if name in data else _along(ds, name, slab) for name in names]
+        columns = [np.broadcast_to(array, data["flags"].shape).ravel() for array in arrays]
+        for start in range(0, data["flags"].size, rows_per_batch):
+            batch = (column[start : start + rows_per_batch] for column in columns)
+            cells = (_cells(ds, *named) for named in zip(names, batch, strict=True))
+            yield list(zip(*cells, strict=True))
+
+
+def write_netcdf(ds: xr.Dataset, path: Path, *, valid_only: bool = False) -> None:
+    """Write NetCDF-4, with every attribute of the dataset."""
+    try:
+        import h5netcdf
+        import h5py  # noqa: F401 (h5netcdf needs it, but does not require it)
+    except ImportError:
+        raise StoreError("Writing NetCDF needs: pip install 'steelsweep[netcdf]'") from None
+    frame = ds.coords.to_dataset().drop_encoding().assign_attrs(ds.attrs)
+    frame.to_netcdf(path, engine="h5netcdf")
+    others = " ".join(str(name) for name in ds.coords if name not in ds.dims)
+    with h5netcdf.File(path, "a") as file:
+        for name, variable in ds.data_vars.items():
+            is_text = variable.dtype.kind in "OUT"
+            file.create_variable(
+                name,
+                axes(ds),
+                h5py.string_dtype() if is_text else variable.dtype,
+                fillvalue=np.nan if variable.dtype.kind == "f" else None,
+            ).attrs.update(_cf_attributes(variable) | ({"coordinates": others} if others else {}))
+        blocks = in_threads(lambda b: (b, _read_block(ds, b, valid_only)), iter_chunks(ds))
+        for block, data in blocks:
+            for name, values in data.items():
+                file[name][tuple(block.values()) or ...] = values
+
+
+def _cf_attributes(variable: xr.DataArray) -> dict[str, Any]:
+    """CF wants flag codes in the variable's own type."""
+    attrs = {str(key): value for key, value in variable.attrs.items()}
+    for key in attrs.keys() & {"flag_values", "flag_masks"}:
+        attrs[key] = np.array(attrs[key], variable.dtype)
+    return attrs
+
+
+def _slabs(ds: xr.Dataset, points: int) -> Iterator[Block]:
+    """Blocks of at most ``points`` that follow one another in C order."""
+    slices = {}
+    for axis in reversed(axes(ds)):
+        size, step = ds.sizes[axis], max(points, 1)
+        slices[axis] = [slice(start, start + step) for start in range(0, size, step)]
+        points //= size
+    return cross(dict(reversed(slices.items())))
+
+
+def _read_block(ds: xr.Dataset, block: Block, valid_only: bool) -> dict[str, NDArray[Any]]:
+    data = {str(name): read(ds, str(name), block) for name in ds.data_vars}
+    for name, values in data.items():
+        if valid_only and name != "flags":
+            outside = (data["flags"] & flag_mask(ds, name)) != 0
+            data[name] = np.where(outside, blank(values.dtype), values)
+    return data
+
+
+def _along(ds: xr.Dataset, name: str, block: Block) -> NDArray[Any]:
+    """A coordinate's part of a block, shaped to broadcast."""
+    variable = ds.variables[name].isel(block, missing_dims="ignore")
+    return variable.values.reshape([-1 if axis in variable.dims else 1 for axis in block])
+
+
+def _cells(ds: xr.Dataset, name: str, values: NDArray[Any]) -> list[Any]:
+    if name == "flags":
+        words = {code: " ".join(flag_names(ds, code)) for code in np.unique(values).tolist()}
+        return [words[code] for code in values.tolist()]
+    if words := categories(ds[name]):
+        return [words[code] if code else None for code in values.tolist()]
+    if values.dtype == np.float32:
+        # By way of text, so that 0.1 does not become 0.10000000149011612.
+        values = values.astype(str).astype(np.float64)
+    if values.dtype.kind in "iu":
+        return values.tolist()
+    return np.where(is_blank(values), np.array(None), values.astype(object)).tolist()
