@@ -1,1 +1,3 @@
 from .errors import ChartError as ChartError
+from .agreement import draw_agreement as draw_agreement
+from .style import save_figure as save_figure

@@ -10,3 +10,5 @@ from .study_file import builtin_study_text as builtin_study_text
 from .study_file import load_study as load_study
 from .user_models import resolve_model as resolve_model
 from .values import parse_assignments as parse_assignments
+from .validation import Check as Check
+from .validation import run_checks as run_checks
