@@ -5,3 +5,5 @@ from .session import IncompleteRun as IncompleteRun
 from .verifying import verify as verify
 from .validating import draw_validation as draw_validation
 from .validating import validate as validate
+from .charting import chart as chart
+from .charting import report as report

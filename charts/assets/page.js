@@ -1,0 +1,200 @@
+// Draws the slice of the grid that the controls choose. charts/page.py writes the content, in
+// which every label is HTML with the user's text already escaped.
+"use strict";
+
+const content = JSON.parse(document.getElementById("content").textContent);
+const chosen = Object.fromEntries(content.controls.map((axis) => [axis, 0]));
+let chosenSeries = 0;
+
+function unpack(text, Type) {
+  const letters = atob(text);
+  const bytes = new Uint8Array(letters.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = letters.charCodeAt(i);
+  return new Type(bytes.buffer);
+}
+
+for (const series of content.series) {
+  series.value = unpack(series.value, Float32Array);
+  series.note = unpack(series.note, Uint16Array);
+  series.branch = unpack(series.branch, Uint16Array);
+  series.tracedX = series.tracedX && unpack(series.tracedX, Float32Array);
+}
+
+// The points of one curve or one surface, at these positions on the other axes.
+function slice(series, where) {
+  const size = series.x.length * (series.y ? series.y.length : 1);
+  const block = series.axes.reduce((n, axis) => n * content.axes[axis].values.length + where[axis], 0);
+  const part = (array) => array.subarray(block * size, (block + 1) * size);
+  return {
+    x: series.tracedX ? part(series.tracedX) : series.x,
+    value: part(series.value),
+    notes: Array.from(part(series.note), (note) => series.notes[note]),
+    branch: part(series.branch),
+  };
+}
+
+const rounded = (value) => Number(value.toPrecision(6));
+const stated = (scale, value) =>
+  `${scale.short} = ${scale.words ? scale.words[value] : rounded(value)} ${scale.unit}`.trim();
+const hover = (lines, note) => [...lines, note && `<i>${note.replaceAll("; ", "<br>")}</i>`].filter(Boolean).join("<br>");
+const silent = { showlegend: false, hoverinfo: "skip" };
+
+function curveTraces(series, place) {
+  const { x, value, notes, branch } = slice(series, { ...chosen, [content.curves]: place });
+  const style = series.styles[place];
+  const family = series.axes.includes(content.curves) && content.axes[content.curves];
+  const member = family && `${family.short} = ${family.values[place]} ${family.unit}`.trim();
+  const name = [(content.series.length > 1 || !family) && series.label, member].filter(Boolean).join(", ");
+  const lines = { inside: { x: [], y: [] }, outside: { x: [], y: [] } };
+  const kinds = Array.from(value, (_, i) => {
+    const joined = content.x.continuous && branch[i] === branch[i + 1] && !isNaN(value[i] + value[i + 1]);
+    return joined ? (notes[i] || notes[i + 1] ? "outside" : "inside") : null;
+  });
+  kinds.forEach((kind, i) => {
+    if (!kind) return;
+    if (kinds[i - 1] !== kind) {
+      lines[kind].x.push(null, x[i]);
+      lines[kind].y.push(null, value[i]);
+    }
+    lines[kind].x.push(x[i + 1]);
+    lines[kind].y.push(value[i + 1]);
+  });
+  const points = [...value.keys()].filter((i) => !isNaN(value[i]));
+  const alone = (i) => !kinds[i] && !kinds[i - 1];
+  const every = Math.ceil(points.length / 10);
+  const at = (indices) => ({ x: indices.map((i) => x[i]), y: indices.map((i) => value[i]) });
+  const common = { legendgroup: name, opacity: style.opacity };
+  const line = { color: style.color, width: style.width };
+  const marker = { color: style.color, symbol: style.symbol, size: 8 };
+  return [
+    { ...common, name, meta: "key", x: [null], y: [null], mode: "lines+markers", line, marker },
+    { ...common, ...silent, ...lines.inside, meta: "inside", mode: "lines", line },
+    { ...common, ...silent, ...lines.outside, meta: "outside", mode: "lines", line: { ...line, dash: "6px,4px" } },
+    {
+      ...common, ...silent, ...at(points.filter((i) => alone(i) && notes[i])), meta: "outside-points",
+      mode: "text", text: "◌", textfont: { size: 24, color: style.color },
+    },
+    {
+      ...common, ...at(points), meta: "points", mode: "markers", showlegend: false, hoverinfo: "text",
+      marker: { ...marker, line: { width: 1, color: style.color }, size: points.map((i, n) => (alone(i) || n % every === 0 ? 8 : 0)), opacity: 1 },
+      hovertext: points.map((i) => hover([name, stated(content.x, x[i]), stated(series, value[i])], notes[i])),
+    },
+  ];
+}
+
+function surfaceTraces(series) {
+  const { value, notes, branch } = slice(series, chosen);
+  const { x, y, xEdges, yEdges } = series;
+  const categories = content.z.categories;
+  const isMap = Object.keys(categories).length > 0;
+  const grid = (cell) => y.map((_, j) => x.map((_, i) => cell(j * x.length + i, i, j)));
+  const region = (k) => (isNaN(value[k]) ? -1 : isMap ? value[k] : branch[k]);
+  const hatch = { x: [], y: [] };
+  const edges = { x: [], y: [] };
+  const add = (shape, ...corners) => {
+    shape.x.push(...corners.map(([i]) => xEdges[i]), null);
+    shape.y.push(...corners.map(([, j]) => yEdges[j]), null);
+  };
+  const outside = (k) => region(k) >= 0 && notes[k];
+  const differ = (k, other) => region(k) >= 0 && region(other) >= 0 && region(k) !== region(other);
+  let start = 0;
+  grid((k, i, j) => {
+    if (i === 0 || !outside(k - 1)) start = i;
+    if (outside(k) && (i + 1 === x.length || !outside(k + 1)))
+      add(hatch, [start, j], [i + 1, j], [i + 1, j + 1], [start, j + 1], [start, j]);
+    if (i + 1 < x.length && differ(k, k + 1)) add(edges, [i + 1, j], [i + 1, j + 1]);
+    if (j + 1 < y.length && differ(k, k + x.length)) add(edges, [i, j + 1], [i + 1, j + 1]);
+  });
+  const answer = (k) => (isNaN(value[k]) ? "no value" : isMap ? categories[value[k]].label : stated(series, value[k]));
+  const regions = [...new Set(Array.from(value, (_, k) => region(k)))].filter((code) => code >= 0).sort();
+  const contours = regions.flatMap((code) => {
+    const z = grid((k) => (region(k) === code ? value[k] : null));
+    return content.z.levels.map((level) => ({
+      ...silent, type: "contour", x, y, z, connectgaps: false, showscale: false, autocontour: false,
+      contours: { coloring: "none", start: level, end: level, size: 1, showlabels: true },
+      line: { color: "black", width: 1, smoothing: 0 },
+    }));
+  });
+  const key = (isMap ? regions : []).map((code) => ({
+    name: categories[code].label, x: [null], y: [null], mode: "markers",
+    marker: { symbol: "square", size: 14, color: categories[code].color, line: { width: 1 } },
+  }));
+  return [
+    {
+      type: "heatmap", meta: "points", x: xEdges, y: yEdges, z: grid((k) => (isNaN(value[k]) ? null : value[k])),
+      zmin: content.z.range[0], zmax: content.z.range[1], colorscale: content.z.colors, showscale: !isMap,
+      colorbar: { title: { text: content.z.label, side: "right" }, thickness: 16 }, hoverinfo: "text",
+      text: grid((k, i, j) => hover([stated(content.x, x[i]), stated(content.y, y[j]), answer(k)], notes[k])),
+    },
+    ...contours,
+    ...key,
+    {
+      ...hatch, meta: "outside", name: "Outside the stated range", mode: "none", hoverinfo: "skip", fill: "toself",
+      fillcolor: "rgba(0,0,0,0)", fillpattern: { shape: "/", fgcolor: "#444", fgopacity: 0.8, solidity: 0.1 },
+    },
+    { ...silent, ...edges, meta: "jumps", mode: "lines", line: { color: "black", width: 2 } },
+  ];
+}
+
+function testTraces() {
+  if (!content.tests) return [];
+  const { x, y, places } = content.tests;
+  const belongs = (row) => content.controls.every((axis) => !places[axis] || places[axis][row] === chosen[axis]);
+  const rows = [...x.keys()].filter(belongs);
+  return Object.entries(y).map(([name, packed], number) => {
+    const values = unpack(packed, Float32Array);
+    const color = (row) => content.series[0].styles[places[content.curves]?.[row]]?.color ?? "white";
+    return {
+      name: Object.keys(y).length > 1 ? `Tests of ${name}` : "Tests", meta: "tests", mode: "markers",
+      x: rows.map((row) => x[row]), y: rows.map((row) => values[row]), hoverinfo: "text",
+      hovertext: rows.map((row) => hover(["Test", stated(content.x, x[row]), stated(content.y, values[row])])),
+      marker: { symbol: number % 2 ? "x" : "star", size: 12, color: rows.map(color), line: { width: 1, color: "black" } },
+    };
+  });
+}
+
+function axisLayout(scale) {
+  return {
+    title: { text: scale.label }, type: scale.log ? "log" : "linear", automargin: true, exponentformat: "power",
+    showline: true, mirror: true, zeroline: false, ticks: "inside", showgrid: content.kind === "curves",
+    ...(scale.limits && { range: scale.log ? scale.limits.map(Math.log10) : scale.limits }),
+    ...(scale.words && { tickvals: [...scale.words.keys()], ticktext: scale.words }),
+  };
+}
+
+function draw() {
+  const isCurves = content.kind === "curves";
+  const traces = isCurves
+    ? content.series.flatMap((series) => series.styles.flatMap((_, place) => curveTraces(series, place)))
+    : surfaceTraces(content.series[chosenSeries]);
+  const layout = {
+    xaxis: axisLayout(content.x), yaxis: axisLayout(content.y), hovermode: "closest", showlegend: true,
+    legend: isCurves ? { tracegroupgap: 0 } : { orientation: "h", y: 1.02, yanchor: "bottom" },
+    font: { family: "Georgia, 'Times New Roman', serif", size: 14, color: "#111" },
+    margin: { t: 40 }, uirevision: "keep the zoom",
+  };
+  const config = { responsive: true, displaylogo: false, showSendToCloud: false, modeBarButtonsToRemove: ["select2d", "lasso2d"] };
+  return Plotly.react("chart", [...traces, ...testTraces()], layout, config);
+}
+
+function addControl(name, { label, values, slider }, choose) {
+  const holder = document.createElement("label");
+  holder.innerHTML = slider
+    ? `${label}: <output>${values[0]}</output><input type="range" max="${values.length - 1}" value="0" autocomplete="off">`
+    : `${label}<select autocomplete="off">${values.map((text, i) => `<option value="${i}">${text}</option>`).join("")}</select>`;
+  const control = holder.lastElementChild;
+  control.name = name;
+  control.addEventListener(slider ? "input" : "change", () => {
+    if (slider) holder.querySelector("output").innerHTML = values[control.value];
+    choose(Number(control.value));
+    draw();
+  });
+  document.getElementById("controls").append(holder);
+}
+
+for (const axis of content.controls) addControl(axis, content.axes[axis], (place) => (chosen[axis] = place));
+if (content.kind !== "curves" && content.series.length > 1) {
+  const values = content.series.map((series) => series.label);
+  addControl("", { label: "Output", values }, (place) => (chosenSeries = place));
+}
+draw();

@@ -1,0 +1,202 @@
+"""The caption: where the numbers come from, what is held fixed, and what the marks mean."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import xarray as xr
+
+from ..store.variables import categories, is_numeric
+from .labels import Quantity, number_text, plain, sentence_case, unit_text
+from .overlay import Overlay
+from .plan import Plan
+from .series import Series
+from .sources import Catalogue, inputs_of
+
+PARTIAL = "Partial store: the run has not finished"
+NOT_FOR_DESIGN = "Not code-compliant design values."
+_MAX_LISTED = 6
+
+
+def caption(plan: Plan, series: Sequence[Series], overlay: Overlay | None) -> str:
+    """The question, sources, equations and fixed inputs, then the marks that the chart has."""
+    sentences = [f"{PARTIAL}."] * plan.is_partial
+    sentences += [*_question(plan), *_sources(plan), *_fixed(plan), *_marks(plan, series)]
+    sentences += [overlay.sentence] if overlay else []
+    return " ".join([*sentences, NOT_FOR_DESIGN])
+
+
+def _marks(plan: Plan, series: Sequence[Series]) -> list[str]:
+    """Sentences that explain the dashes, hatching, gaps and breaks that the chart has."""
+    curves = plan.spec.kind == "curves"
+    outside, missing, jumps = [], [], False
+    for item in series:
+        value, flags = item.data["value"].values, item.data["flags"].values
+        gap = np.isnan(value)
+        outside += item.explain(int(np.bitwise_or.reduce(flags[~gap])))
+        missing += _gap_reasons(plan, item, flags[gap])
+        jumps |= any(_jumps(item.data, axis) for axis in (plan.along, plan.spec.y_axis) if axis)
+    sentences = []
+    if outside:
+        sentences.append(
+            f"{'Dashed' if curves else 'Hatched'}, outside the stated range: {_list(outside)}."
+        )
+    if missing:
+        sentences.append(f"{'Gaps' if curves else 'Blank'}: {_list(missing)}.")
+    if jumps and plan.x.continuous and not series[0].categories:
+        mark = "A curve breaks" if curves else "A heavy line runs"
+        cause = "answer may jump" if plan.spec.condition else "governing formula changes"
+        sentences.append(f"{mark} where the {cause}.")
+    return sentences + list(dict.fromkeys(text for item in series for text in item.remarks))
+
+
+def series_label(plan: Plan, series: Series) -> str:
+    """What tells one series from the others, in a legend or over a panel."""
+    source = series.source
+    alike = [item for item in plan.sources if item.quantity.described == source.quantity.described]
+    if len(alike) == 1:
+        return sentence_case(source.quantity.described)
+    if len({item.store for item in alike}) < len(alike):
+        return plain(source.name)
+    prefix = "" if len(alike) == len(plan.sources) else f"{source.quantity.short}, "
+    return prefix + plain(source.store)
+
+
+def value_label(plan: Plan) -> str:
+    """The label of the scale that all the series share."""
+    quantities = [source.quantity for source in plan.sources]
+    extremes = {"min": "least", "max": "greatest"}
+    kinds = {extremes[kind] for kind in plan.spec.envelope.values()}
+    prefix = f"{kinds.pop()} " if len(kinds) == 1 and not plan.spec.condition else ""
+    text = quantities[0].described
+    if any(quantity.described != text for quantity in quantities):
+        text = ", ".join(dict.fromkeys(quantity.short for quantity in quantities))
+    return sentence_case(prefix + text) + quantities[0].unit_suffix
+
+
+def input_statements(catalogue: Catalogue, dataset: xr.Dataset) -> dict[str, str]:
+    """A statement such as ``B = 200 mm`` for each input that is not an axis."""
+    inputs = inputs_of(dataset)
+    named = {str(name): item.attrs for name, item in dataset.coords.items()} | inputs
+    quantities = {name: catalogue.quantity(name, attrs) for name, attrs in named.items()}
+    statements = {}
+    for name, item in inputs.items():
+        quantity = quantities[name]
+        if "expression" in item:
+            statements[name] = f"{quantity.short} = {_in_symbols(item['expression'], quantities)}"
+        else:
+            statements[name] = _stated(quantity, item["value"])
+    return statements
+
+
+def span(quantity: Quantity, axis: xr.DataArray) -> str:
+    """The values of an axis, listed if they are few."""
+    values = (axis.values * quantity.factor if is_numeric(axis) else axis.values).tolist()
+    if len(values) <= _MAX_LISTED:
+        text = ", ".join(map(quantity.value_text, values))
+    elif is_numeric(axis):
+        text = f"{number_text(min(values))} to {number_text(max(values))}"
+    else:
+        text = f"{plain(values[0])} … {plain(values[-1])}"
+    return f"{text} {unit_text(quantity.unit)}".rstrip()
+
+
+def _question(plan: Plan) -> Iterator[str]:
+    spec, source = plan.spec, plan.sources[0]
+    if spec.condition:
+        stated = []
+        for condition in plan.conditions(source):
+            variable = source.dataset[condition.name]
+            quantity = plan.catalogue.quantity(condition.name, variable.attrs)
+            value = categories(variable).get(int(condition.threshold), condition.threshold)
+            sign = {">=": "≥", "<=": "≤", "==": "=", "!=": "≠"}.get(condition.operator)
+            stated.append(
+                _stated(quantity, value).replace(" = ", f" {sign or condition.operator} ", 1)
+            )
+        extreme = "Largest" if spec.largest else "Smallest"
+        yield f"{extreme} {source.quantity.short} for which {' and '.join(stated)}."
+    taken = []
+    for axis, kind in spec.envelope.items():
+        values = next(data[axis] for data in plan.stores.values() if axis in data.dims)
+        quantity = plan.catalogue.quantity(axis, values.attrs)
+        extreme = "least" if kind == "min" else "greatest"
+        taken.append(f"{extreme} over {quantity.short} = {span(quantity, values)}")
+    if taken:
+        subject = "The condition is on the" if spec.condition else "Envelope: the"
+        yield f"{subject} {', then the '.join(taken)}; points without a value are passed over."
+
+
+def _sources(plan: Plan) -> Iterator[str]:
+    for store, dataset in plan.stores.items():
+        names = [name for item in plan.sources for owner, name in item.operands if owner == store]
+        names += [
+            c.name for item in plan.sources if item.store == store for c in plan.conditions(item)
+        ]
+        symbols: dict[str, list[str]] = {}
+        for name in dict.fromkeys([*names, plan.spec.x]):
+            if name in dataset.data_vars and (equations := dataset[name].attrs.get("equations")):
+                short = Quantity.from_attributes(name, dataset[name].attrs).short
+                symbols.setdefault(plain(equations), []).append(short)
+        parts = [f"{', '.join(shorts)}: {equations}" for equations, shorts in symbols.items()]
+        origin = dataset.attrs.get("source") or f"model {dataset.attrs.get('model', 'unknown')}"
+        heading = f"Source of {plain(store)}" if len(plan.stores) > 1 else "Source"
+        yield f"{heading}: {'; '.join([plain(origin), *parts])}".removesuffix(".") + "."
+
+
+def _fixed(plan: Plan) -> Iterator[str]:
+    stated = {}
+    for store, dataset in plan.stores.items():
+        points = {str(name): item for name, item in dataset.coords.items() if item.ndim == 0}
+        axes = [
+            _stated(plan.catalogue.quantity(name, item.attrs), item.values.item())
+            for name, item in points.items()
+        ]
+        stated[store] = axes + list(input_statements(plan.catalogue, dataset).values())
+    first = next(iter(stated.values()))
+    shared = [text for text in first if all(text in texts for texts in stated.values())]
+    if shared:
+        yield f"Fixed: {', '.join(shared)}."
+    for store, texts in stated.items():
+        if own := [text for text in texts if text not in shared]:
+            yield f"In {plain(store)}: {', '.join(own)}."
+
+
+def _stated(quantity: Quantity, stored: float | str) -> str:
+    if isinstance(stored, str):
+        return f"{plain(quantity.name.replace('_', ' '))} = {plain(stored.replace('_', ' '))}"
+    return quantity.equals(stored * quantity.factor)
+
+
+def _in_symbols(expression: str, quantities: dict[str, Quantity]) -> str:
+    expression = expression.removeprefix("=").strip()
+
+    def symbol(match: re.Match[str]) -> str:
+        quantity = quantities.get(match[0])
+        if quantity is None or not quantity.symbol:
+            return match[0]
+        compound = "/" in quantity.symbol and match[0] != expression
+        return f"({quantity.short})" if compound else quantity.short
+
+    text = re.sub(r"(?<![\w.])[^\W\d]\w*", symbol, plain(expression))
+    return re.sub(r"\s*(?<!\*)\*(?!\*)\s+|\s+/\s+", lambda m: "/" if "/" in m[0] else "·", text)
+
+
+def _gap_reasons(plan: Plan, series: Series, flags: np.ndarray) -> list[str]:
+    attrs = series.source.dataset["flags"].attrs
+    failed = sum(mask for mask in series.reasons if mask in (1 << 2, 1 << 34))
+    fatal = flags & np.uint64(int(attrs.get("impossible_mask", 0)) | failed)
+    reasons = series.explain(int(np.bitwise_or.reduce(fatal)))
+    if (fatal == 0).any() and plan.spec.condition:
+        reasons.append("no value meets the condition")
+    elif (fatal == 0).any() and not series.remarks:
+        reasons.append(f"{series.source.quantity.words} does not apply")
+    return reasons
+
+
+def _jumps(data: xr.Dataset, axis: str) -> bool:
+    steps = data["branch"].where(data["value"].notnull()).diff(axis)
+    return bool((abs(steps) > 0).any())
+
+
+def _list(reasons: list[str]) -> str:
+    return "; ".join(plain(reason.removesuffix(".")) for reason in dict.fromkeys(reasons))

@@ -1,0 +1,60 @@
+"""The plotted numbers as the rows of a table."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .labels import Quantity
+from .plan import Plan
+from .series import Series
+
+_BATCH = 50_000
+
+
+def plotted_rows(plan: Plan, series: Sequence[Series]) -> tuple[list[str], Iterator[list[Any]]]:
+    """A header, and batches of rows: one for each point, with every series and its flags."""
+    grid = xr.Dataset(coords={axis: scale.values for axis, scale in plan.axes.items()})
+    sizes = {axis: len(scale.values) for axis, scale in plan.axes.items()}
+    columns = {
+        _heading(axis, scale.quantity): grid[axis].variable for axis, scale in plan.axes.items()
+    }
+    for item in series:
+        name, data = item.source.name, item.data.reindex_like(grid, fill_value={"flags": 0})
+        if "x" in data:
+            store = f"{item.source.store}:" if len(plan.stores) > 1 else ""
+            columns[_heading(store + plan.spec.x, plan.x.quantity)] = data["x"].variable
+        value = data["value"].variable
+        if item.categories:
+            value = _in_words(
+                value.fillna(0), lambda code, item=item: item.categories[code] if code else ""
+            )
+        columns[_heading(name, item.source.quantity)] = value
+        columns[f"{name} flags"] = _in_words(
+            data["flags"].variable, lambda flags, item=item: "; ".join(item.explain(flags))
+        )
+    flat = [column.set_dims(sizes).values.ravel() for column in columns.values()]
+
+    def batches() -> Iterator[list[Any]]:
+        for start in range(0, flat[0].size, _BATCH):
+            parts = (_cells(column[start : start + _BATCH]) for column in flat)
+            yield list(zip(*parts, strict=True))
+
+    return list(columns), batches()
+
+
+def _heading(name: str, quantity: Quantity) -> str:
+    return name if quantity.unit in ("1", "-") else f"{name} [{quantity.unit}]"
+
+
+def _in_words(codes: xr.Variable, words: Any) -> xr.Variable:
+    distinct, index = np.unique(codes.values, return_inverse=True)
+    texts = np.array([words(int(code)) for code in distinct], object)
+    return xr.Variable(codes.dims, texts[index].reshape(codes.shape))
+
+
+def _cells(values: np.ndarray) -> list[Any]:
+    return (
+        np.where(np.isnan(values), None, values) if values.dtype.kind == "f" else values
+    ).tolist()

@@ -1,0 +1,132 @@
+"""Read the numbers that a chart shows, and no others."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from ..store.inverse import AXIS_END, solve
+from ..store.queries import envelope
+from ..store.variables import branch_of, categories, flag_mask, keep_outputs
+from .plan import Plan, display_keys
+from .ratios import flag_descriptions
+from .sources import Source
+
+
+@dataclass(frozen=True)
+class Series:
+    """One output, ratio or inverse question, as it is drawn.
+
+    Attributes
+    ----------
+    data
+        Over the plan's axes, in display units: ``value`` (NaN in a gap), the ``flags`` that bear
+        on it, a ``branch`` number that changes where it may jump, and ``x`` if that is no axis.
+    reasons
+        What each bit of ``flags`` means.
+    remarks
+        Sentences for the caption.
+    """
+
+    source: Source
+    data: xr.Dataset
+    reasons: dict[int, str]
+    categories: dict[int, str]
+    remarks: list[str] = field(default_factory=list)
+
+    def at(self, where: dict[str, Any]) -> xr.Dataset | None:
+        """Its data at these values of the axes that it has; None if it lacks one of the values."""
+        own = {axis: value for axis, value in where.items() if axis in self.data.dims}
+        if any(value not in self.data.get_index(axis) for axis, value in own.items()):
+            return None
+        return self.data.sel(own)
+
+    def explain(self, flags: int) -> list[str]:
+        """The rules that ``flags`` name, in words."""
+        return list(dict.fromkeys(text for mask, text in self.reasons.items() if flags & mask))
+
+
+def read_series(plan: Plan) -> list[Series]:
+    """Everything that ``plan`` shows."""
+    return [_read(plan, source) for source in plan.sources]
+
+
+def _read(plan: Plan, source: Source) -> Series:
+    dataset, name = _answer(plan, source), source.variable
+    words = categories(dataset[name])
+    value = dataset[name].variable.compute().astype(np.float64)
+    value = value.where(value != 0) if words else value * source.quantity.factor
+    flags = dataset["flags"].variable.compute().astype(np.uint64)
+    mask = flag_mask(dataset, name)
+    branches = [dataset[branch].variable for branch in [branch_of(dataset, name)] if branch]
+    variables, remarks = {}, []
+    if plan.spec.condition:
+        # Where one interval that meets the condition comes or goes, the answer jumps.
+        branches.append(dataset["intervals"].variable.clip(min=1))
+        remarks += _inverse_remarks(plan, source, dataset)
+    if plan.spec.x != plan.along:
+        store = plan.catalogue.stores[source.store]
+        if plan.spec.x in store.data_vars:
+            store = store.sel({axis: dataset[axis].values for axis in store.dims})
+            flags = flags & mask | store["flags"].variable & flag_mask(store, plan.spec.x)
+            mask = np.iinfo(np.uint64).max
+            branches += [store[name].variable for name in [branch_of(store, plan.spec.x)] if name]
+        x = (store if plan.spec.x in store.data_vars else dataset)[plan.spec.x].variable.compute()
+        variables["x"] = (x * plan.x.quantity.factor).set_dims(value.sizes).copy()
+        value = value.where(np.isfinite(variables["x"]))
+    for direction, numbers in (
+        ("z" if plan.spec.y_axis else "y", value),
+        ("x", variables.get("x")),
+    ):
+        if plan.spec.is_log(direction) and numbers is not None and (numbers <= 0).any():
+            value = value.where(numbers > 0)
+            remarks.append("Values of zero or less are left off the logarithmic scale.")
+    branch = xr.zeros_like(value, np.int64)
+    for codes in branches:
+        branch = branch * 2**16 + codes.compute()
+    variables |= {"value": value.where(np.isfinite(value)), "flags": flags & mask, "branch": branch}
+    data = _in_order(plan, xr.Dataset(variables), dataset)
+    return Series(source, data, flag_descriptions(source.dataset), words, remarks)
+
+
+def _answer(plan: Plan, source: Source) -> xr.Dataset:
+    """The source after its envelopes, and then its inverse question."""
+    spec, dataset, conditions = plan.spec, source.dataset, plan.conditions(source)
+    name = conditions[0].name if conditions else source.variable
+    if over := {axis: kind for axis, kind in spec.envelope.items() if axis in dataset.dims}:
+        dataset = keep_outputs(envelope(dataset, name, over), [name])
+    if conditions:
+        return solve(
+            dataset, "largest" if spec.largest else "smallest", source.variable, conditions
+        )
+    return dataset
+
+
+def _inverse_remarks(plan: Plan, source: Source, answer: xr.Dataset) -> list[str]:
+    grid, quantity = source.dataset[source.variable].values, source.quantity
+    start, end = (grid.min(), grid.max()) if plan.spec.largest else (grid.max(), grid.min())
+    remarks = []
+    if (answer["outcome"] == AXIS_END).any():
+        remarks.append(
+            f"{quantity.equals(end * quantity.factor)} is the end of the grid, not a limit."
+        )
+    if ((answer["intervals"] > 0) & (answer["other_end"] != start)).any():
+        others = "smaller" if plan.spec.largest else "larger"
+        remarks.append(f"Not every {others} value meets the condition.")
+    return remarks
+
+
+def _in_order(plan: Plan, data: xr.Dataset, stored: xr.Dataset) -> xr.Dataset:
+    """``data`` with the plan's axes, their values and their order."""
+    axes = [axis for axis in plan.axes if axis in data.dims]
+    for axis in axes:
+        scale = plan.axes[axis]
+        keys: NDArray[Any] = np.array(
+            display_keys(stored[axis], scale.quantity), object if scale.is_text else float
+        )
+        data = data.assign_coords({axis: keys})
+        if not scale.is_text and (np.diff(keys) < 0).any():
+            data = data.sortby(axis)
+    return data.transpose(*axes)

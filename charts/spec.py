@@ -1,0 +1,213 @@
+"""What to draw: the keys of a ``[[chart]]`` table, which are also the command's options."""
+
+import math
+import os
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from difflib import get_close_matches
+from numbers import Real
+from typing import Any
+
+from .errors import ChartError
+
+KINDS = ("curves", "contour", "map")
+MAX_LEVELS = 50
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChartSpec:
+    """One chart. Every axis of the store is drawn, fixed with ``at``, or enveloped.
+
+    Attributes
+    ----------
+    kind
+        ``"curves"`` draws ``y`` against ``x``. ``"contour"`` and ``"map"`` draw ``z`` over the
+        axes ``x`` and ``y``.
+    x
+        An axis. For curves it may be a column of a case table, or an output traced ``along`` an
+        axis.
+    y, z
+        An output, a ratio ``"a / b"``, or a list of them. ``"STORE:a"`` names the store too.
+    curves, panels
+        The axes that give one curve, and one panel, for each value.
+    at
+        For each axis, a grid value that fixes it, or a list or ``(low, high)`` that narrows it.
+    envelope
+        For each axis, ``"min"`` or ``"max"``.
+    largest, smallest
+        A condition such as ``"k_tau >= 5"``. The chart then shows the largest or smallest value
+        that meets it, of the axis named in place of an output.
+    levels
+        The contours' values, or about how many to draw.
+    units
+        The unit in which to show an axis, input or output. ``levels``, ``xlim`` and ``ylim`` are
+        in these units.
+    log
+        Which of ``"x"``, ``"y"`` and ``"z"`` have a logarithmic scale.
+    tests
+        A table of test results to overlay.
+    title, caption, name
+        The title, the study's by default; whether the figure carries its caption; the stem of
+        the chart's file.
+    """
+
+    x: str
+    y: str | Sequence[str]
+    z: str | Sequence[str] = ()
+    kind: str = "curves"
+    curves: str | None = None
+    panels: str | None = None
+    along: str | None = None
+    at: Mapping[str, Any] = field(default_factory=dict)
+    envelope: Mapping[str, str] = field(default_factory=dict)
+    largest: str | None = None
+    smallest: str | None = None
+    levels: int | Sequence[float] | None = None
+    units: Mapping[str, str] = field(default_factory=dict)
+    log: str | Sequence[str] = ()
+    xlim: Sequence[float] | None = None
+    ylim: Sequence[float] | None = None
+    tests: str | os.PathLike[str] | None = None
+    title: str | None = None
+    caption: bool = True
+    name: str | None = None
+
+    @classmethod
+    def from_table(cls, table: Mapping[str, Any]) -> "ChartSpec":
+        """The chart that a ``[[chart]]`` table describes. Raises `ChartError` naming the key."""
+        keys = [item.name for item in fields(cls)]
+        for key in table:
+            if key not in keys:
+                raise ChartError(f"A chart has no key {key!r}. {nearest(key, keys)}")
+        for key in ("x", "y"):
+            if key not in table:
+                raise ChartError(f"A chart needs {key!r}: say what its {key} axis shows.")
+        return cls(**table)
+
+    def __post_init__(self) -> None:
+        for keys, expected, accepts in _TYPES:
+            for key in keys.split():
+                value = getattr(self, key)
+                if not accepts(value) and not (value is None and key in _MAY_BE_NONE):
+                    raise ChartError(f"{key!r} must be {expected}, not {value!r}.")
+        for fault in self._conflicts():
+            raise ChartError(fault)
+
+    @property
+    def shown(self) -> list[str]:
+        """The outputs or ratios that it shows, or the axis of an inverse question."""
+        return list(dict.fromkeys(_listed(self.y if self.kind == "curves" else self.z)))
+
+    @property
+    def y_axis(self) -> str | None:
+        """The axis that runs up a contour chart or a map."""
+        return None if self.kind == "curves" else _listed(self.y)[0]
+
+    @property
+    def condition(self) -> str | None:
+        """The condition of an inverse question."""
+        return self.largest or self.smallest
+
+    @property
+    def stem(self) -> str:
+        """``name``, or a name made of what the chart shows."""
+        words = [*self.shown, "vs", self.x] if self.kind == "curves" else [*self.shown, self.kind]
+        return self.name or re.sub(r"\W+", "_", " ".join(words).replace("/", " over "))[:100]
+
+    def is_log(self, direction: str) -> bool:
+        """Whether ``"x"``, ``"y"`` or ``"z"`` is asked to have a logarithmic scale."""
+        return direction in _listed(self.log)
+
+    def _conflicts(self) -> Iterable[str]:
+        if self.kind == "curves":
+            for key in ("z", "levels"):
+                if _listed(getattr(self, key)):
+                    yield f"{key!r} is for a contour chart or a map: set 'kind', or leave it out."
+        else:
+            if not self.shown:
+                yield f"A {self.kind} needs 'z', the output to show over the axes 'x' and 'y'."
+            if len(_listed(self.y)) != 1:
+                yield f"'y' of a {self.kind} is one axis. Several outputs go in 'z'."
+            for key in ("curves", "along"):
+                if getattr(self, key):
+                    yield f"A {self.kind} has no {key!r}. Use 'panels' for a third axis."
+        if not self.shown:
+            yield "'y' is empty: name an output."
+        if self.largest and self.smallest:
+            yield "Give 'largest' or 'smallest', not both."
+        if self.condition and len(self.shown) > 1:
+            yield "With 'largest' or 'smallest', name one axis in place of the outputs."
+        for direction, limits in (("x", self.xlim), ("y", self.ylim)):
+            if limits is not None and self.is_log(direction) and min(limits) <= 0:
+                yield f"'{direction}lim' must be above zero on a logarithmic scale."
+
+
+def nearest(name: str, known: Iterable[Any]) -> str:
+    """A sentence that offers the nearest known name, or all of them if none is near."""
+    names = {str(candidate).lower(): str(candidate) for candidate in known}
+    close = get_close_matches(name.lower()[:100], names, n=1)
+    if close:
+        return f"Did you mean {names[close[0]]!r}?"
+    return f"Choose from: {', '.join(names.values())}."
+
+
+def _listed(value: Any) -> list[Any]:
+    if value is None:
+        return []
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+
+
+def _is_text(value: Any) -> bool:
+    return isinstance(value, str)
+
+
+def _are_numbers(value: Any) -> bool:
+    return not isinstance(value, Mapping) and all(
+        isinstance(item, Real) and not isinstance(item, bool) and math.isfinite(item)
+        for item in _listed(value)
+    )
+
+
+def _are_levels(value: Any) -> bool:
+    count = value if isinstance(value, int) else len(_listed(value))
+    return _are_numbers(value) and 1 <= count <= MAX_LEVELS
+
+
+def _is_table_of(accepts: Callable[[Any], bool]) -> Callable[[Any], bool]:
+    return lambda value: isinstance(value, Mapping) and all(map(accepts, value.values()))
+
+
+def _is_choice_of_values(value: Any) -> bool:
+    items = _listed(value)
+    return bool(items) and all(item is None or isinstance(item, str | Real) for item in items)
+
+
+_MAY_BE_NONE = {item.name for item in fields(ChartSpec) if item.default is None}
+_TYPES: list[tuple[str, str, Callable[[Any], bool]]] = [
+    ("x curves panels along", "one name", _is_text),
+    ("y z", "a name or a list of names", lambda value: all(map(_is_text, _listed(value)))),
+    ("title largest smallest", "text", _is_text),
+    ("kind", f"one of {', '.join(KINDS)}", lambda value: value in KINDS),
+    ("at", "a table of axes, each with a value or a list", _is_table_of(_is_choice_of_values)),
+    (
+        "envelope",
+        "a table of axes, each 'min' or 'max'",
+        _is_table_of(lambda value: value in ("min", "max")),
+    ),
+    ("units", "a table of names, each with a unit", _is_table_of(_is_text)),
+    ("levels", f"a count or a list of up to {MAX_LEVELS} numbers", _are_levels),
+    ("log", "a list of x, y or z", lambda value: all(v in ("x", "y", "z") for v in _listed(value))),
+    (
+        "xlim ylim",
+        "two different numbers",
+        lambda value: _are_numbers(value) and len(_listed(value)) == len({*_listed(value)}) == 2,
+    ),
+    ("tests", "the path of a table", lambda value: isinstance(value, str | os.PathLike)),
+    ("caption", "true or false", lambda value: isinstance(value, bool)),
+    (
+        "name",
+        "a file's stem, of letters, digits, '_', '-' and '.'",
+        lambda value: _is_text(value) and bool(re.fullmatch(r"\w[\w. -]{0,99}", value)),
+    ),
+]
