@@ -12,3 +12,5 @@ from .user_models import resolve_model as resolve_model
 from .values import parse_assignments as parse_assignments
 from .validation import Check as Check
 from .validation import run_checks as run_checks
+from . import tables as tables
+from .case_results import CaseResults as CaseResults

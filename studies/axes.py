@@ -99,7 +99,7 @@ def read_axis(name: str, spec: Any, item: Input | None) -> tuple[Axis, str]:
         spec = {"values": spec}
     if not isinstance(spec, Mapping):
         raise InputError(
-            "An axis is a list such as [1, 2] or a range such as { start = 1, stop = 2, num = 11 }. "
+            "An axis is a list such as [1, 2] or a range such as { start = 1, stop = 2, num = 5 }. "
             "A single value or an expression belongs under [inputs]."
         )
     check_keys(spec, ("values", *_RANGE_KEYS, "scale", "unit", "label", "symbol", "table", "cases"))

@@ -1,4 +1,4 @@
-"""The names from ``kernels`` that the layers above need. A lazy stub can name only its own files."""
+"""The names from ``kernels`` that higher layers need: a lazy stub can name only its own files."""
 
 from ..kernels import InputError, Model, Rule, model_names
 

@@ -14,6 +14,7 @@ import numpy as np
 from ..kernels import Input, InputError, Model
 from ..kernels.errors import suggest
 from .axes import Axis, check_keys, read_axis, text_key
+from .case_axis import Surroundings, read_case_axis
 from .expressions import Expression
 from .messages import located, quoted
 from .numerals import plain, readings
@@ -169,15 +170,14 @@ def _read_axes(
     # An axis that an input merely copies is read as that input would be.
     feeds: dict[str, Input] = {v.alias: model.input(k) for k, v in expressions.items() if v.alias}
     feeds |= {item.name: item for item in model.inputs}
+    used = {name for expression in expressions.values() for name in expression.names}
     axes = []
     for name, spec in section.items():
         with located(f"axes.{name}"):
             if isinstance(spec, Mapping) and spec.keys() & {"table", "cases"}:
-                from .case_axis import read_case_axis
-
-                used = {other for expression in expressions.values() for other in expression.names}
-                taken = {*section, *(k for axis in axes for k in axis.columns)}
-                axis, units = read_case_axis(name, spec, folder, model, feeds, used, taken, inputs)
+                given = {*section, *inputs, *(k for axis in axes for k in axis.columns)}
+                around = Surroundings(model, folder, feeds, used, given)
+                axis, units = read_case_axis(name, spec, around)
             else:
                 axis, unit = read_axis(name, spec, feeds.get(name))
                 units = {name: unit}

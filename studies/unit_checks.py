@@ -1,7 +1,7 @@
 """Check that a study's expressions keep their units straight.
 
 Every value is converted to N, mm and MPa as it is read, so the arithmetic is consistent. What can
-still go wrong is a quantity of the wrong kind, and a bare number meant in the unit of its neighbour.
+still go wrong is a quantity of the wrong kind, and a bare number meant in its neighbour's unit.
 """
 
 import warnings

@@ -7,3 +7,5 @@ from .validating import draw_validation as draw_validation
 from .validating import validate as validate
 from .charting import chart as chart
 from .charting import report as report
+from .evaluating import evaluate as evaluate
+from .evaluating import evaluate_cases as evaluate_cases

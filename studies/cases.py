@@ -1,0 +1,180 @@
+"""Evaluate a model at one point, or for each row of a table."""
+
+import warnings
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..kernels import InputError, Model
+from .case_results import CaseResults
+from .cells import BATCH
+from .input_columns import read_input, warn_of_misspellings
+from .messages import located, some
+from .table import Column, Table
+from .values import check_possible, implausible, loosely, read_value, warn_if_implausible
+from .wiring import why_unused
+
+Arrays = dict[str, NDArray[Any]]
+
+
+def evaluate_point(model: Model, inputs: Mapping[str, Any]) -> dict[str, float | int]:
+    """The outputs and ``flags`` at one point, from numbers, quantities and words."""
+    given = _read_given(model, inputs)
+    used = model.complete(given)
+    for name, value in given.items():
+        if used[name] is None:
+            warnings.warn(f"{name} has no effect: {why_unused(model, name)}.", stacklevel=3)
+            continue
+        try:
+            check_possible(model.input(name), value)
+        except InputError as error:
+            warnings.warn(f"{name}: {error}", stacklevel=3)
+    return {name: value.item() for name, value in model.evaluate(given).items()}
+
+
+def evaluate_table(model: Model, table: Table, inputs: Mapping[str, Any]) -> CaseResults:
+    """The outputs of each row. ``inputs`` are the same for all rows."""
+    fixed = _read_given(model, inputs)
+    columns = _input_columns(model, table, fixed)
+    problems = {row: f"{table.place(row)}: {fault}" for row, fault in table.faults.items()}
+    values: Arrays = {}
+    for name, column in columns.items():
+        values[name], faults = read_input(table, column, model.input(name))
+        for row, fault in faults.items():
+            problems.setdefault(row, f"{table.place(row, column)}: {fault}")
+
+    outputs = model.select_outputs({*fixed, *values}, None)
+    results = {
+        output.name: np.zeros(len(table), np.int8)
+        if output.categories
+        else np.full(len(table), np.nan)
+        for output in outputs
+    }
+    results["flags"] = np.full(len(table), model.flag_masks["invalid_input"], model.flag_dtype)
+    job = _Job(model, table, fixed, columns, values, results, problems)
+    job.run()
+    return CaseResults(model, table, results, dict(sorted(problems.items())))
+
+
+def _read_given(model: Model, inputs: Mapping[str, Any]) -> dict[str, float | str]:
+    spellings = {loosely(item.name): item.name for item in model.inputs}
+    given = {}
+    for name, value in inputs.items():
+        item = model.input(spellings.get(loosely(name), name))
+        if item.name in given:
+            raise InputError(f"{item.name!r} is given twice.")
+        with located(item.name):
+            given[item.name] = read_value(item, value)
+        warn_if_implausible(item, given[item.name])
+    return given
+
+
+def _input_columns(model: Model, table: Table, fixed: Mapping[str, Any]) -> dict[str, Column]:
+    found = {item.name: table.find(item.name, item.unit) for item in model.inputs}
+    columns = {name: column for name, column in found.items() if column}
+    for name in columns.keys() & fixed.keys():
+        raise InputError(f"{table.origin} has a column for {name}, so do not give it as well.")
+    taken = {column.position for column in columns.values()}
+    spare = [position for position in range(len(table.names)) if position not in taken]
+    warn_of_misspellings(table, model, {*columns, *fixed}, spare)
+    missing = [
+        item.name
+        for item in model.inputs
+        if item.required and not item.used_when
+        if not {item.name, item.replaced_by} & {*columns, *fixed}
+    ]
+    if missing or not columns:
+        raise InputError(
+            f"{table.origin} has no column for {', '.join(missing) or 'any input'}. Its columns "
+            f"are {some(table.names, 20)}. An input that is the same in every row can be given "
+            "as name=value."
+        )
+    return columns
+
+
+@dataclass
+class _Job:
+    """Fills ``results`` for the good rows, and adds to ``problems`` for the others."""
+
+    model: Model
+    table: Table
+    fixed: dict[str, float | str]
+    columns: dict[str, Column]
+    values: Arrays
+    results: Arrays
+    problems: dict[int, str]
+
+    def run(self) -> None:
+        suspects = {name: np.zeros(len(self.table), bool) for name in self.values}
+        for rows, given in self._groups():
+            try:
+                used = self.model.complete(self.fixed | given)
+            except InputError as error:
+                self._reject(rows, error)
+                continue
+            names = [name for name in given if used[name] is not None]
+            for name in names:
+                if not (item := self.model.input(name)).is_text:
+                    suspects[name][rows] = implausible(item, self.values[name][rows])
+                    self._reject_impossible(name, rows)
+            for start in range(0, len(rows), BATCH):
+                self._evaluate(rows[start : start + BATCH], names)
+        for name, where in suspects.items():
+            if len(rows := np.flatnonzero(where)):
+                place = self.table.place(int(rows[0]), self.columns[name])
+                more = f" (and {len(rows) - 1:,} more)" if len(rows) > 1 else ""
+                first = self.values[name][rows[:1]]
+                warn_if_implausible(
+                    self.model.input(name), first, f"{self.table.origin}, {place}{more}"
+                )
+
+    def _groups(self) -> Iterator[tuple[NDArray[np.intp], dict[str, Any]]]:
+        """The readable rows, grouped by their choices and blanks, with one row's inputs."""
+        filled = {
+            name: values != "" if self.model.input(name).is_text else ~np.isnan(values)
+            for name, values in self.values.items()
+        }
+        rows = np.delete(np.arange(len(self.table)), list(self.problems))
+        keys = [where[rows] for where in filled.values()]
+        for name, values in self.values.items():
+            keys += [(values == word)[rows] for word in self.model.input(name).choices]
+        patterns = np.packbits(keys, axis=0)
+        order = np.lexsort(patterns)
+        starts = np.flatnonzero(np.diff(patterns[:, order]).any(axis=0)) + 1
+        for group in np.split(rows[order], starts) if len(rows) else ():
+            yield group, {k: self.values[k][group[0]] for k in filled if filled[k][group[0]]}
+
+    def _evaluate(self, rows: NDArray[np.intp], names: list[str]) -> None:
+        inputs: dict[str, Any] = dict(self.fixed)
+        for name in names:
+            item, values = self.model.input(name), self.values[name]
+            if item.choices:
+                inputs[name] = values[rows[0]]
+            else:
+                inputs[name] = values[rows].tolist() if item.is_text else values[rows]
+        try:
+            for name, values in self.model.evaluate(inputs).items():
+                self.results[name][rows] = values
+        except InputError as error:
+            if len(rows) == 1:
+                self._reject(rows, error)
+                return
+            for half in np.array_split(rows, 2):
+                self._evaluate(half, names)
+
+    def _reject(self, rows: NDArray[np.intp], error: InputError) -> None:
+        for row in rows.tolist():
+            self.problems.setdefault(row, f"{self.table.place(row)}: {error}")
+
+    def _reject_impossible(self, name: str, rows: NDArray[np.intp]) -> None:
+        item, values = self.model.input(name), self.values[name]
+        for row in rows[item.impossible(values[rows])].tolist():
+            try:
+                check_possible(item, values[row])
+            except InputError as error:
+                self.problems.setdefault(
+                    row, f"{self.table.place(row, self.columns[name])}: {error}"
+                )

@@ -1,0 +1,129 @@
+"""Write a table that a spreadsheet opens properly, a batch of rows at a time."""
+
+import csv
+import math
+import os
+import re
+import uuid
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any, TextIO
+
+import numpy as np
+
+from ..kernels import InputError
+from .cells import FORMULA_STARTS, Formatted, as_text
+
+MAX_SHEET_ROWS = 1_048_576
+_MAX_CELL_LENGTH = 32_767
+_SEPARATORS = {".csv": ",", ".tsv": "\t", ".txt": "\t", ".xlsx": None}
+_HARMLESS = re.compile(r"\s*[+-]?[0-9.,]*(?:[eE][+-]?[0-9]+)?%?\s*")
+
+Batches = Iterable[Iterable[Sequence[Any]]]
+
+
+def write_table(
+    path: str | os.PathLike[str],
+    header: Sequence[str],
+    row_batches: Batches,
+    *,
+    separator: str | None = None,
+    decimal: str = ".",
+) -> None:
+    """Write CSV, TSV or xlsx, as the name ends. The file appears only once it is complete.
+
+    Numbers keep their digits, None and NaN are blank, and text that starts like a formula stays
+    text. ``separator`` and ``decimal`` suit a CSV file to a spreadsheet that uses decimal commas.
+    """
+    path = check_table_path(path)
+    usual = _SEPARATORS[path.suffix.lower()]
+    temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        if usual is None:
+            _write_workbook(temporary, header, row_batches)
+        else:
+            # Without the byte-order mark Excel assumes the local code page.
+            with temporary.open("w", encoding="utf-8-sig", errors="replace", newline="") as file:
+                write_text(file, header, row_batches, separator or usual, decimal, "\r\n")
+        temporary.replace(path)
+    except PermissionError:
+        raise InputError(
+            f"{path} cannot be written. Close it if it is open, or choose another place."
+        ) from None
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def check_table_path(path: str | os.PathLike[str]) -> Path:
+    """Refuse, before any work, a name to which a table cannot be written."""
+    path = Path(path)
+    if path.suffix.lower() not in _SEPARATORS or path.is_dir():
+        raise InputError(f"{path}: Name a file that ends in .csv, .tsv or .xlsx.")
+    if not path.parent.is_dir():
+        raise InputError(f"{path}: There is no folder {path.parent}.")
+    return path
+
+
+def write_text(
+    file: TextIO,
+    header: Sequence[str],
+    row_batches: Batches,
+    separator: str = ",",
+    decimal: str = ".",
+    line_end: str = "\n",
+) -> None:
+    """Write delimited text to an open file."""
+
+    def text(cell: Any) -> Any:
+        if type(cell) is not str:
+            if isinstance(cell, float | np.floating):
+                return str(cell).replace(".", decimal) if cell == cell else ""
+            if cell is None or cell is np.ma.masked:
+                return ""
+            cell = cell if isinstance(cell, str) else as_text(cell)
+        looks_like_formula = cell.lstrip(" ").startswith(FORMULA_STARTS)
+        return f"'{cell}" if looks_like_formula and not _HARMLESS.fullmatch(cell) else cell
+
+    writer = csv.writer(file, delimiter=separator, lineterminator=line_end)
+    writer.writerow(map(text, header))
+    for batch in row_batches:
+        writer.writerows(map(text, row) for row in batch)
+
+
+def _write_workbook(path: Path, header: Sequence[str], row_batches: Batches) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+    from openpyxl.utils import get_column_letter
+
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("Results")
+    sheet.freeze_panes = "A2"
+    for number, heading in enumerate(header, 1):
+        sheet.column_dimensions[get_column_letter(number)].width = min(
+            max(len(heading) + 2, 12), 40
+        )
+
+    def convert(value: Any) -> Any:
+        value = value.item() if isinstance(value, np.generic) else value
+        if isinstance(value, Formatted):
+            cell = WriteOnlyCell(sheet, value.value)
+            cell.number_format = value.number_format
+        elif isinstance(value, str) and value:
+            cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value[:_MAX_CELL_LENGTH]))
+            cell.data_type = "s"
+        elif isinstance(value, float) and not math.isfinite(value):
+            cell = None if math.isnan(value) else str(value)
+        else:
+            cell = None if isinstance(value, str) or value is np.ma.masked else value
+        return cell
+
+    try:
+        sheet.append([convert(heading) for heading in header])
+        for count, row in enumerate((row for batch in row_batches for row in batch), 2):
+            if count > MAX_SHEET_ROWS:
+                raise InputError(f"A sheet holds only {MAX_SHEET_ROWS:,} rows. Write CSV instead.")
+            sheet.append([convert(value) for value in row])
+    except BaseException:
+        sheet.close()
+        raise
+    book.save(path)

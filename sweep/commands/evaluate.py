@@ -1,0 +1,125 @@
+"""``steelsweep eval`` and ``steelsweep studies``."""
+
+import json
+import math
+import sys
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from ...studies import CaseResults, Model
+
+_LISTED_ROWS = 20
+
+
+@click.command("eval")
+@click.argument("model")
+@click.argument("assignments", nargs=-1, metavar="[NAME=VALUE]...")
+@click.option("--cases", metavar="FILE", help="A CSV, TSV or xlsx table with a case in each row.")
+@click.option("-o", "--output", metavar="FILE", help="Write the table here: .csv, .tsv or .xlsx.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON, in N, mm and MPa.")
+@click.option("--sheet", metavar="NAME", help="The sheet to read, if several hold a table.")
+@click.option("--decimal", metavar=".|,", help="The table's decimal mark, if it is in doubt.")
+@click.option("--encoding", metavar="NAME", help="The table's encoding, if it is in doubt.")
+def eval_command(
+    model: str,
+    assignments: tuple[str, ...],
+    cases: str | None,
+    output: str | None,
+    as_json: bool,
+    **reading: Any,
+) -> None:
+    """Evaluate a model at one point, or for a table of cases.
+
+    MODEL is a name from `steelsweep models`, or my_module:my_model. A value is in N, mm and MPa
+    unless it has a unit, as in f_y=50ksi. With --cases, NAME=VALUE holds for every row; a bad row
+    is reported, the others are computed, and the exit status is 1.
+
+    \b
+    steelsweep eval perforated_web support=pinned load=shear aspect=2 hole_ratio=0.4
+    steelsweep eval rhs_t_joint --cases joints.xlsx -o strengths.xlsx
+    """
+    from ... import studies, sweep
+
+    inputs, declared = studies.parse_assignments(assignments), studies.resolve_model(model)
+    if cases is None:
+        if output or any(reading.values()):
+            raise click.UsageError("-o, --sheet, --decimal and --encoding go with --cases.")
+        point = sweep.evaluate(declared, **inputs)
+        if as_json:
+            click.echo(json.dumps({k: v if math.isfinite(v) else None for k, v in point.items()}))
+        else:
+            click.echo("\n".join(_point_lines(declared, point)))
+        return
+    results = sweep.evaluate_cases(declared, cases, output, inputs=inputs, **reading)
+    if as_json:
+        for number, record in enumerate(results.records()):
+            sys.stdout.write((",\n" if number else "[\n") + json.dumps(record))
+        sys.stdout.write("\n]\n")
+    elif output is None:
+        results.write(sys.stdout)
+    sys.stdout.flush()
+    click.echo("\n".join(_summary_lines(results, output)), err=True)
+    if results.problems:
+        sys.exit(1)
+
+
+def _point_lines(model: "Model", point: Mapping[str, Any]) -> Iterator[str]:
+    rows = []
+    for output in (output for output in model.outputs if output.name in point):
+        value = point[output.name]
+        if output.categories:
+            shown = ("none", *output.categories)[value]
+        elif math.isnan(value):
+            shown = "no value"
+        else:
+            shown = f"{value:.6g}" + ("" if output.unit in ("-", "1") else f" {output.unit}")
+        rows.append((output.name, shown, output.meaning))
+    rules = model.broken_rules(point["flags"])
+    rows.append(("flags", str(point["flags"]), "" if rules else "inside every stated range"))
+    names, values = (max(len(row[column]) for row in rows) for column in (0, 1))
+    for name, shown, meaning in rows:
+        yield f"{name:{names}}  {shown:{values}}  {meaning}".rstrip()
+    for rule in rules:
+        scope = f" (affects {', '.join(rule.outputs)})" if rule.outputs else ""
+        yield f"  {rule.name}: {rule.meaning}{scope}"
+
+
+def _summary_lines(results: "CaseResults", output: str | None) -> Iterator[str]:
+    rows, bad = len(results.table), len(results.problems)
+    for problem in islice(results.problems.values(), _LISTED_ROWS):
+        yield f"Error: {results.table.origin}, {problem}"
+    if bad > _LISTED_ROWS:
+        yield f"... and {bad - _LISTED_ROWS:,} more bad rows, each explained in the output."
+    flags = results.values["flags"].copy()
+    flags[list(results.problems)] = 0
+    yield f"Computed {rows - bad:,} of {rows:,} rows" + (f" into {output}." if output else ".")
+    for mask, rule in results.model.flag_rules.items():
+        if count := int((flags & mask != 0).sum()):
+            yield f"  {count:,} flagged {rule.name}: {rule.meaning}"
+
+
+@click.command("studies")
+@click.argument("name", required=False)
+def studies_command(name: str | None) -> None:
+    """List the built-in studies, or print one to edit.
+
+    \b
+    steelsweep studies rhs_t_joint > joints.toml
+    """
+    from ... import studies
+
+    if name is not None:
+        # Bytes, so that a redirected copy is UTF-8 whatever the console's code page.
+        click.echo(studies.builtin_study_text(name).encode(), nl=False)
+        return
+    titles = studies.builtin_studies()
+    width = max(map(len, titles), default=0)
+    for study, title in titles.items():
+        click.echo(f"{study:{width}}  {title}")
+
+
+commands = [eval_command, studies_command]
