@@ -86,7 +86,7 @@ class Check:
     predicted: Any = ()
     unit: str = "-"
     against: str = "test"
-    author: Statistics = Statistics()  # noqa: RUF009 (frozen)
+    author: Statistics = Statistics()
     tolerance: float = 0.01
     row_tolerance: Any = None
     least_right: int | None = None
