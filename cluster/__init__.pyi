@@ -1,0 +1,9 @@
+from .clients import connect as connect
+from .errors import ClusterError as ClusterError
+from .errors import SettingsError as SettingsError
+from .network import make_certificates as make_certificates
+from .queue_file import job_script as job_script
+from .service import join as join
+from .service import report as report
+from .service import start as start
+from .service import stop as stop

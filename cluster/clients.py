@@ -1,0 +1,65 @@
+"""Dask clients: of a running scheduler, or of workers started here for one run."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING
+
+from .errors import ClusterError
+from .network import Listener, PathLike, parse_address, security
+from .processes import temporary_host
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+CONNECT_SECONDS = 10
+
+
+@contextmanager
+def connect(address: str, tls: PathLike | None = None) -> Iterator["Client"]:
+    """A client of the scheduler at ``address``; ``tls`` is the folder of its certificates."""
+    from distributed import Client
+
+    address, _ = parse_address(address, tls)
+    with _without_dask_logs():
+        try:
+            client = Client(
+                address, security=security(tls), timeout=CONNECT_SECONDS, set_as_default=False
+            )
+        except OSError as error:
+            advice = (
+                "Is it running, with these certificates?"
+                if tls
+                else "Is it running? If it uses TLS, give --tls DIR."
+            )
+            cause = error.__cause__ or error
+            raise ClusterError(f"No scheduler answers at {address} ({cause}). {advice}") from None
+        try:
+            yield client
+        finally:
+            with suppress(OSError):
+                client.close(timeout=2)
+
+
+@contextmanager
+def local_client(workers: int) -> Iterator["Client"]:
+    """A client of ``workers`` new processes on loopback, which end with it."""
+    with temporary_host(Listener(), workers) as host:
+        import distributed  # noqa: F401 (loads while the scheduler starts)
+
+        with connect(host.address()) as client:
+            yield client
+
+
+@contextmanager
+def _without_dask_logs() -> Iterator[None]:
+    """Dask logs tracebacks for the very faults that are reported here in a sentence."""
+    loggers = [logging.getLogger(name) for name in ("distributed", "tornado", "asyncio")]
+    levels = [logger.level for logger in loggers]
+    for logger in loggers:
+        logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        for logger, level in zip(loggers, levels, strict=True):
+            logger.setLevel(level)

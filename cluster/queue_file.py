@@ -1,0 +1,147 @@
+"""The cluster file: how to ask Slurm or PBS for workers."""
+
+import re
+import shlex
+import sys
+import tomllib
+from dataclasses import MISSING, dataclass, field, fields
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any, get_origin
+
+from .errors import SettingsError
+from .network import HTTP_ADDRESS, LOOPBACK, Listener, PathLike, tls_files
+from .processes import WORKER_ENVIRONMENT
+
+_PATHS = ("tls", "log_directory")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Queue:
+    """The keys of a cluster file; docs/clusters.md describes them."""
+
+    kind: str
+    cores: int
+    memory: str
+    walltime: str
+    jobs: int = 1
+    queue: str = ""
+    account: str = ""
+    directives: list[str] = field(default_factory=list)
+    prologue: list[str] = field(default_factory=list)
+    python: str = sys.executable
+    log_directory: str = "steelsweep-logs"
+    host: str = LOOPBACK
+    port: int = 0
+    tls: str = ""
+    allow_unauthenticated_network: bool = False
+
+    @property
+    def listener(self) -> Listener:
+        return Listener(self.host, self.port, self.tls, self.allow_unauthenticated_network)
+
+    @property
+    def lifetime(self) -> float:
+        """Seconds after which workers retire. Dask would take the queue's kill for a crash."""
+        hours, minutes, seconds = map(int, self.walltime.split(":"))
+        walltime = 3600 * hours + 60 * minutes + seconds
+        return walltime - min(walltime / 4, 300)
+
+    def job(self, scheduler: str, name: str) -> Any:
+        """One dask-jobqueue job, not yet submitted."""
+        try:
+            from dask_jobqueue.pbs import PBSJob
+            from dask_jobqueue.slurm import SLURMJob
+        except ImportError:
+            message = 'Slurm and PBS need the jobqueue extra: pip install ".[jobqueue]".'
+            raise SettingsError(message) from None
+        arguments = ["--lifetime", f"{self.lifetime:g}s", "--no-dashboard"]
+        arguments += ["--dashboard-address", HTTP_ADDRESS]
+        if self.listener.is_loopback:
+            arguments += ["--host", LOOPBACK]
+        if self.tls:
+            certificate, key = tls_files(self.tls)
+            arguments += ["--tls-ca-file", certificate, "--tls-cert", certificate, "--tls-key", key]
+        # dask-jobqueue pastes words into the script as they are, so they are quoted here.
+        logs = f'"{self.log_directory}/"'
+        if self.kind == "slurm":
+            logs = f'"{self.log_directory.replace("%", "%%")}/steelsweep-%j.log"'
+        exports = [f"export {name}={value}" for name, value in WORKER_ENVIRONMENT.items()]
+        return (SLURMJob if self.kind == "slurm" else PBSJob)(
+            shlex.quote(scheduler),
+            name=name,
+            job_name="steelsweep",
+            cores=self.cores,
+            processes=self.cores,
+            memory=self.memory,
+            walltime=self.walltime,
+            queue=self.queue or None,
+            account=self.account or None,
+            python=f"{shlex.quote(self.python)} -P",
+            job_extra_directives=[f"-o {logs}", *self.directives],
+            job_script_prologue=[*self.prologue, *exports],
+            worker_extra_args=[shlex.quote(argument) for argument in arguments],
+        )
+
+
+def load_queue(path: PathLike) -> Queue:
+    """Read and check a cluster file. Paths in it are relative to the file."""
+    path = Path(path)
+    try:
+        raw = path.read_bytes()
+        encoding = "utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+        settings = tomllib.loads(raw.decode(encoding))
+    except (OSError, ValueError) as error:
+        raise SettingsError(f"Cannot read the cluster file {path}: {error}") from None
+    try:
+        _check_keys(settings)
+        settings.setdefault("log_directory", Queue.log_directory)
+        for key in filter(settings.get, _PATHS):
+            settings[key] = str((path.parent / Path(settings[key]).expanduser()).resolve())
+        queue = Queue(**settings)
+        _check_values(queue)
+    except SettingsError as error:
+        raise SettingsError(f"{path}: {error}") from None
+    return queue
+
+
+def job_script(path: PathLike) -> str:
+    """The script that a run with this cluster file would submit for each job."""
+    queue = load_queue(path)
+    address = f"{queue.listener.protocol}://{queue.host}:{queue.port or 'PORT'}"
+    return queue.job(address, "job0").job_script()
+
+
+def _check_keys(settings: dict[str, Any]) -> None:
+    known = {key.name: key for key in fields(Queue)}
+    for name, value in settings.items():
+        if name not in known:
+            nearest = get_close_matches(name, known, n=1)
+            hint = f"Did you mean {nearest[0]!r}?" if nearest else f"Use: {', '.join(known)}."
+            raise SettingsError(f"unknown key {name!r}. {hint}")
+        kind = get_origin(known[name].type) or known[name].type
+        if type(value) is not kind or (kind is list and any(type(v) is not str for v in value)):
+            words = {str: "text", int: "a whole number", bool: "true or false"}
+            raise SettingsError(f"{name} must be {words.get(kind, 'a list of texts')}.")
+    for name, key in known.items():
+        if name not in settings and key.default is key.default_factory is MISSING:
+            raise SettingsError(f"the key {name!r} is missing.")
+
+
+def _check_values(queue: Queue) -> None:
+    forms = {
+        "kind": ("slurm|pbs", '"slurm" or "pbs"'),
+        "memory": (r"(?i)\d+(\.\d+)? ?[MGT]i?B", 'a size such as "32GB"'),
+        "walltime": (r"(?=.*[1-9])\d+:[0-5]\d:[0-5]\d", 'hours, minutes and seconds: "02:00:00"'),
+        "cores": (r"[1-9]\d{0,3}", "from 1 to 9999"),
+        "jobs": (r"[1-9]\d{0,3}", "from 1 to 9999"),
+        "queue": (r"[\w.,@+-]*", "a name without spaces"),
+        "account": (r"[\w.,@+-]*", "a name without spaces"),
+        "log_directory": (r'[^"\\\n\r]+', "a path without quotes or line breaks"),
+    }
+    for name, (pattern, form) in forms.items():
+        if not re.fullmatch(pattern, str(getattr(queue, name))):
+            raise SettingsError(f"{name} must be {form}, not {getattr(queue, name)!r}.")
+    if any("\n" in line or "\r" in line for line in queue.directives):
+        raise SettingsError("each of the directives must be one line.")
+    _ = queue.listener
