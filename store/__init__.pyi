@@ -2,3 +2,4 @@ from .errors import DamagedStore as DamagedStore
 from .errors import StoreBusy as StoreBusy
 from .errors import StoreError as StoreError
 from .reading import open_store as open_store
+from .progress import status as status

@@ -8,7 +8,7 @@ from typing import Any
 
 import google_crc32c
 import numpy as np
-from numcodecs import blosc
+from numcodecs import blosc  # pyright: ignore[reportAttributeAccessIssue] (compiled)
 from numpy.typing import DTypeLike, NDArray
 
 CHECKSUM_BYTES = 4

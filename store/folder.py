@@ -93,6 +93,9 @@ class LocalFolder:
         nearest = next(path for path in (self.root, *self.root.parents) if path.exists())
         return shutil.disk_usage(nearest).free
 
+    def used_bytes(self) -> int:
+        return sum(path.stat().st_size for path in self.root.rglob("*") if path.is_file())
+
     def zarr_store(self) -> Any:
         from zarr.storage import LocalStore
 
@@ -167,6 +170,10 @@ class S3Folder:
 
     def free_bytes(self) -> int | None:
         return None
+
+    def used_bytes(self) -> int:
+        with self._path("") as path:
+            return self.files.du(path)
 
     def zarr_store(self) -> Any:
         from zarr.storage import FsspecStore

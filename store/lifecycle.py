@@ -21,12 +21,17 @@ _FILE_BROWSER_LITTER = {".DS_Store", "Thumbs.db", "desktop.ini"}
 def require_ours(folder: Folder) -> None:
     """Refuse a place that holds anything but a store, or the beginnings of one."""
     entries = set(folder.list()) - _FILE_BROWSER_LITTER
-    begun = entries <= {RUN} or any(map(folder.exists, (ROOT_COPY, SWAP_MARK, _LOOSE_ARRAYS)))
-    if folder.is_file() or not (begun or Store.find(folder)):
+    begun = entries <= {RUN} or folder.exists(_LOOSE_ARRAYS)
+    if folder.is_file() or not (begun or is_recoverable(folder)):
         raise StoreError(
             f"{folder.name} exists and is not a steelsweep store, so it is left alone, even with "
             "--overwrite. Choose another name."
         )
+
+
+def is_recoverable(folder: Folder) -> bool:
+    """Whether there is a store here, perhaps with its root metadata lost."""
+    return bool(Store.find(folder)) or folder.exists(ROOT_COPY)
 
 
 def recover(folder: Folder) -> Store | None:

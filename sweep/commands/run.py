@@ -1,0 +1,97 @@
+"""``steelsweep plan`` and ``steelsweep run``."""
+
+from typing import Any
+
+import click
+
+from .. import options, wording
+
+
+@click.command()
+@click.argument("study")
+@options.block_points
+@options.as_json
+def plan(study: str, block_points: int | None, as_json: bool) -> None:
+    """Estimate the size, time and validity of a study without running it.
+
+    STUDY is a study file or a built-in name.
+    """
+    from ..planning import plan
+
+    found = plan(study, block_points=block_points)
+    if as_json:
+        options.print_json(found)
+        return
+    sample = "all" if found.sampled_points == found.points else "a sample of"
+    lines = [
+        f"study    {found.title}",
+        f"model    {found.model}: {', '.join(found.outputs)}",
+        f"grid     {wording.grid(found.axes)}",
+        f"points   {found.points:,}",
+        f"blocks   {found.blocks:,}, of {' x '.join(map(str, found.block_shape))} points",
+        f"files    {found.files:,}",
+        f"bytes    about {wording.size(found.stored_bytes)} "
+        f"({wording.size(found.raw_bytes)} before compression)",
+        f"time     about {wording.duration(found.core_seconds)} on one core",
+        f"flags    in {sample} {wording.counted(found.sampled_points, 'point')}:",
+        *wording.flag_table(found.flags),
+    ]
+    click.echo("\n".join(lines))
+
+
+@click.command()
+@click.argument("study")
+@click.option("-o", "--out", metavar="OUT.zarr", help="The store: a path or an s3:// URL.")
+@options.placement
+@click.option("--extend", is_flag=True, help="Axes have new values: compute only the new points.")
+@click.option("--overwrite", is_flag=True, help="Delete the store that is there and start again.")
+@click.option("--dry-run", is_flag=True, help="With --cluster: print the job script and stop.")
+@click.option("--no-charts", is_flag=True, help="Do not draw the study's charts.")
+@options.block_points
+@click.option("--ignore-disk-space", is_flag=True, help="Start even if the store may not fit.")
+@click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
+def run(
+    study: str,
+    out: str | None,
+    dry_run: bool,
+    no_charts: bool,
+    ignore_disk_space: bool,
+    **settings: Any,
+) -> None:
+    """Compute a study into a Zarr store, and draw its charts beside it.
+
+    STUDY is a study file or a built-in name. Running the same command again resumes, and does
+    nothing if the store is complete.
+    """
+    if dry_run:
+        _print_job_script(study, settings["cluster"])
+        return
+    if not out:
+        raise click.UsageError("Name the store with -o OUT.zarr.")
+    with options.resumable():
+        from ..running import run
+
+        outcome = run(
+            study, out, charts=not no_charts, check_disk_space=not ignore_disk_space, **settings
+        )
+    work = f"{wording.counted(outcome.points_written, 'point')} written"
+    work = f"{work} in {wording.duration(outcome.seconds)}" if outcome.points_written else ""
+    click.echo(f"{out} is {wording.state(outcome.status)}; {work or 'nothing to do'}.")
+    click.echo(
+        "\n".join(["Share of points under each flag:", *wording.flag_table(outcome.status.flags)])
+    )
+    for path in outcome.charts:
+        click.echo(f"Chart: {path}")
+
+
+def _print_job_script(study: str, cluster: str | None) -> None:
+    from ...cluster import job_script
+    from ...studies import load_study
+
+    if not cluster:
+        raise click.UsageError("--dry-run goes with --cluster. To size a study, use 'plan'.")
+    load_study(study)
+    click.echo(job_script(cluster))
+
+
+commands = [plan, run]

@@ -1,0 +1,90 @@
+"""``steelsweep status`` and ``steelsweep verify``."""
+
+import time
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from .. import options, wording
+
+if TYPE_CHECKING:
+    from ...store.progress import Status
+
+_WATCH_SECONDS = 1.0
+# A watcher that is started together with its run allows this long for the store to appear.
+_APPEAR_SECONDS = 10.0
+
+
+@click.command()
+@click.argument("store")
+@click.option("--watch", is_flag=True, help="Follow a run until it ends.")
+@options.as_json
+def status(store: str, watch: bool, as_json: bool) -> None:
+    """Say how far a store has come. The exit status is 1 unless it is complete."""
+    from ...store.progress import status
+
+    now = _follow(store) if watch else status(store)
+    if as_json:
+        options.print_json(now)
+    else:
+        lines = [
+            f"study    {now.title}",
+            f"model    {now.model}",
+            f"grid     {wording.grid(now.axes)}",
+            f"state    {wording.state(now)}",
+            *(["flags    among the computed points:"] if now.flags else []),
+            *wording.flag_table(now.flags),
+            *(wording.failures(failed) if (failed := (now.extension or now).failures) else []),
+        ]
+        click.echo("\n".join(lines))
+    if now.extension or not now.complete:
+        raise click.exceptions.Exit(1)
+
+
+def _follow(store: str) -> "Status":
+    from ...store import StoreError
+    from ...store.progress import status
+
+    shown, deadline = None, time.monotonic() + _APPEAR_SECONDS
+    while True:
+        try:
+            now = status(store)
+        except StoreError:
+            if time.monotonic() > deadline:
+                raise
+        else:
+            if not now.running:
+                return now
+            deadline = time.monotonic() + _APPEAR_SECONDS
+            if (line := wording.state(now)) != shown:
+                click.echo(shown := line, err=True)
+        time.sleep(_WATCH_SECONDS)
+
+
+@click.command()
+@click.argument("store")
+@click.option("--repair", is_flag=True, help="Compute the damaged and absent blocks again.")
+@click.option(
+    "--model", metavar="MODULE:NAME", help="Your own model, if the store was made with one."
+)
+@options.placement
+def verify(store: str, **settings: Any) -> None:
+    """Check every chunk of a store. The exit status is 1 unless it is complete and sound."""
+    with options.resumable():
+        from ..verifying import verify
+
+        found = verify(store, **settings)
+    if found.damage:
+        lines = (f"{item.file} is {item.fault}" for item in found.damage)
+        click.echo(f"{wording.counted(len(found.damage), 'damaged file')}:")
+        click.echo("\n".join(f"  {line}" for line in lines))
+    sound = f"{wording.counted(found.sound_blocks, 'sound block')} of {found.blocks:,}"
+    if found.ok:
+        click.echo(f"{store} is {'repaired' if found.damage else 'complete'}: {sound}.")
+        return
+    state = "damaged" if found.damage else "partial"
+    click.echo(f"{store} is {state}: {sound}. 'steelsweep verify --repair' computes the rest.")
+    raise click.exceptions.Exit(1)
+
+
+commands = [status, verify]

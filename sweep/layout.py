@@ -1,0 +1,92 @@
+"""How a study is laid out as a store: its schema and its blocks."""
+
+import json
+import math
+import os
+import platform
+import time
+from importlib.metadata import version
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..store.blocks import Blocks
+from ..store.schema import Schema
+from ..studies import InputError, Study, load_study
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+StudyLike = Study | str | os.PathLike[str]
+
+_LIBRARIES = ("steelsweep", "numpy", "scipy", "dask", "distributed", "xarray", "zarr", "numcodecs")
+# A block takes about this long at most, which is the work that a crash can lose on each worker.
+_LONGEST_BLOCK_SECONDS = 2.0
+_SHORTEST_BLOCK_SECONDS = 0.05
+# Enough that a short study still spreads over a laptop's cores.
+_FEWEST_BLOCKS = 64
+_LARGEST_BLOCK_POINTS = 2**20
+_LARGEST_BLOCK_VALUES = 2**22
+_IN_MEMORY_VALUES = 10**9
+
+
+def as_study(study: StudyLike) -> Study:
+    return study if isinstance(study, Study) else load_study(study)
+
+
+def schema_of(study: Study) -> Schema:
+    coordinates = {}
+    for axis in study.axes:
+        coordinates[axis.name] = (axis.name, axis.values, axis.attrs)
+        coordinates |= {name: (axis.name, *column) for name, column in axis.columns.items()}
+    versions = {name: version(name) for name in _LIBRARIES} | {"python": platform.python_version()}
+    attributes = study.attributes() | {"versions": json.dumps(versions)}
+    dimensions = tuple(axis.name for axis in study.axes)
+    return Schema(dimensions, coordinates, study.variables(), attributes)
+
+
+def blocks_of(study: Study, block_points: int | None = None) -> Blocks:
+    """Blocks sized by the model's cost per point, within what a worker's memory holds."""
+    if block_points is not None:
+        return blocks_of_size(study, block_points)
+    cost = seconds_per_point(study)
+    seconds = cost * math.prod(study.shape) / _FEWEST_BLOCKS
+    seconds = min(max(seconds, _SHORTEST_BLOCK_SECONDS), _LONGEST_BLOCK_SECONDS)
+    largest = min(_LARGEST_BLOCK_POINTS, _LARGEST_BLOCK_VALUES / len(study.outputs))
+    return blocks_of_size(study, min(seconds / cost, largest))
+
+
+def blocks_of_size(study: Study, points: float) -> Blocks:
+    shared = study.axes_feeding_only(study.model.reuse_across)
+    whole = [number for number, axis in enumerate(study.axes) if axis.name in shared]
+    return Blocks.of_size(study.shape, points, whole)
+
+
+def seconds_per_point(study: Study) -> float:
+    """The model's declared cost, or else one measured on ever more points."""
+    if study.model.cost:
+        return study.model.cost
+    random, count, cost = np.random.default_rng(0), 1, math.inf
+    while count <= 10**5 and (count == 1 or count * cost < 1):
+        index = [random.integers(length, size=count) for length in study.shape]
+        start = time.perf_counter()
+        try:
+            study.evaluate_points(index)
+        except InputError:
+            raise
+        except Exception:  # The run names the blocks in which the model fails.
+            break
+        cost = (time.perf_counter() - start) / count
+        count *= 10
+    return max(cost, 1e-9) if math.isfinite(cost) else 1e-3
+
+
+def compute(study: StudyLike) -> "xr.Dataset":
+    """The dataset that `run` would store, computed in this process and held in memory.
+
+    It suits small grids in a notebook. ``study`` is a `Study`, a file or a built-in name.
+    """
+    study = as_study(study)
+    if (points := math.prod(study.shape)) * len(study.outputs) > _IN_MEMORY_VALUES:
+        raise InputError(f"{study.origin} has {points:,} points, too many for memory. Use run().")
+    return schema_of(study).dataset(study.evaluate([slice(None)] * len(study.shape)))

@@ -1,0 +1,63 @@
+"""Options and output that several commands share."""
+
+import json
+import signal
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from typing import Any, TypeVar
+
+import click
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+tls = click.option("--tls", metavar="DIR", help="The folder of the scheduler's certificates.")
+block_points = click.option(
+    "--block-points",
+    type=click.IntRange(1, 2**24),
+    metavar="N",
+    help="The most points in a block. By default it follows the model's cost.",
+)
+
+
+def placement(command: Command) -> Command:
+    """The options that say where blocks are computed."""
+    options = [
+        click.option(
+            "--workers",
+            type=click.IntRange(1, 1024),
+            metavar="N",
+            help="Local worker processes; one a core by default.",
+        ),
+        click.option("--scheduler", metavar="ADDRESS", help="Use a running scheduler."),
+        click.option("--cluster", metavar="FILE", help="Launch workers through Slurm or PBS."),
+        tls,
+        click.option(
+            "--wait",
+            type=click.FloatRange(0),
+            metavar="SECONDS",
+            help="Give up after this long without a worker: 60, or 12 hours with --cluster.",
+        ),
+    ]
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def print_json(record: Any) -> None:
+    click.echo(json.dumps(asdict(record)))
+
+
+@contextmanager
+def resumable() -> Iterator[None]:
+    """End in good order on Ctrl-C, on a batch system's SIGTERM, and when the terminal closes."""
+    for name in ("SIGTERM", "SIGHUP"):
+        # Under nohup the signal is ignored, and must stay so.
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, signal.default_int_handler)
+    try:
+        yield
+    except KeyboardInterrupt:
+        click.echo("Interrupted. Finished blocks are kept; the same command resumes.", err=True)
+        raise click.exceptions.Exit(1) from None

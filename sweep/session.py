@@ -1,0 +1,108 @@
+"""The steps of a run on a store whose lease is held."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from ..cluster.errors import ClusterError
+from ..store import lifecycle
+from ..store.arrays import Store
+from ..store.errors import StoreError
+from ..store.integrity import Damage, check_blocks, check_metadata
+from ..store.lease import Lease
+from ..store.ledger import Ledger
+from ..studies import Study
+from . import wording
+from .filling import Filling
+from .layout import schema_of
+from .meter import Meter, say
+from .placement import Placement
+from .planning import require_room
+
+
+class IncompleteRun(RuntimeError):
+    """A run ended with blocks left to do. What it computed is kept, and running again resumes."""
+
+    exit_status = 1
+
+
+def inspect(store: Store, *, quiet: bool) -> tuple[Ledger, list[Damage]]:
+    """Read the whole store. The ledger then holds only blocks that are proven sound."""
+    ledger = Ledger.load(store)
+    damage = list(check_metadata(store))
+    with Meter("Checking", ledger.points_done, quiet=quiet) as meter:
+        damage += check_blocks(ledger, meter.advance)
+    return ledger, damage
+
+
+def require_same(study: Study, store: Store, advice: str) -> None:
+    if differences := study.differences(store.attributes["study"]):
+        lines = wording.first_few(differences, len(differences))
+        heading = f"{store.folder.name} holds a different study:"
+        raise StoreError("\n".join([heading, *lines, advice]))
+
+
+@dataclass
+class Session:
+    """Brings stores to completion, and counts the points that this took."""
+
+    lease: Lease
+    placement: Placement
+    quiet: bool
+    check_disk_space: bool = True
+    points_written: int = 0
+
+    def note(self, message: str) -> None:
+        if not self.quiet:
+            say(message)
+
+    def resume(self, study: Study, store: Store) -> Ledger:
+        """The ledger of what can be kept, with damaged or outdated metadata written afresh."""
+        ledger, damage = inspect(store, quiet=self.quiet)
+        if damage:
+            self.note(f"Found {wording.counted(len(damage), 'damaged file')}, to be made again.")
+        return self.settle(study, ledger, damage)
+
+    def settle(self, study: Study, ledger: Ledger, damage: list[Damage]) -> Ledger:
+        """Make the store's records say what an inspection found."""
+        store = ledger.store
+        if not ledger.complete:
+            store.mark(complete=False)
+        if damage or not ledger.intact:
+            ledger.save()
+        relabelled = study.to_json() != store.attributes["study"]
+        if relabelled or any(item.block is None for item in damage):
+            ledger.store = lifecycle.describe_again(store, schema_of(study))
+        return ledger
+
+    def finish(self, study: Study, ledger: Ledger, *, extending: bool = False) -> None:
+        """Compute every block that the ledger lacks, or raise `IncompleteRun`."""
+        store, before = ledger.store, ledger.points_done
+        if not ledger.complete:
+            missing = store.blocks.points - before
+            if before and self.check_disk_space:
+                require_room(study, store.blocks, missing, store.folder)
+            blocks = wording.counted(store.blocks.count - ledger.blocks_done, "block")
+            verb = "Resuming" if before else "Starting"
+            self.note(f"{verb}: {wording.counted(missing, 'point')} to do, in {blocks}.")
+            with _explaining_what_is_kept(ledger):
+                Filling(study, ledger, self.lease, extending=extending).run(
+                    self.placement, quiet=self.quiet
+                )
+            self.points_written += ledger.points_done - before
+        if not ledger.complete:
+            raise IncompleteRun("\n".join([*wording.failures(ledger.failures), _kept(ledger)]))
+        store.mark(complete=True)
+
+
+@contextmanager
+def _explaining_what_is_kept(ledger: Ledger) -> Iterator[None]:
+    try:
+        yield
+    except (ClusterError, OSError) as error:
+        raise IncompleteRun(f"{error}\n{_kept(ledger)}") from error
+
+
+def _kept(ledger: Ledger) -> str:
+    done = wording.progress(ledger.points_done, ledger.store.blocks.points, None)
+    return f"The store is partial ({done}). The same command resumes it."

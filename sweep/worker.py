@@ -1,0 +1,154 @@
+"""What runs on a worker: check that it is fit for the job, then compute and write blocks.
+
+Only block numbers come in and only digests and counts go out; values stay on the worker.
+"""
+
+import errno
+import hashlib
+import socket
+import time
+import traceback
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..store.arrays import Store, count_flags
+from ..store.folder import open_folder
+from ..store.lifecycle import EXTENSION
+from ..studies import Study, resolve_model
+
+# A shared file system may take this long to show one machine what another has written.
+_VISIBILITY_SECONDS = 5.0
+_NO_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def _fingerprint() -> str:
+    """A hash of the code behind the stored numbers. Two checkouts can share a version number."""
+    package = Path(__file__).parents[1]
+    layers = (sorted((package / name).rglob("*.py")) for name in ("kernels", "studies", "store"))
+    sources = [path.read_text("utf-8") for paths in (*layers, [Path(__file__)]) for path in paths]
+    return hashlib.sha256("".join(sources).encode()).hexdigest()[:12]
+
+
+# Taken at import, so that it tells what a long-lived worker runs and not what is installed now.
+CODE = _fingerprint()
+
+
+class Job(NamedTuple):
+    """What a worker needs beside the store, which holds the study itself."""
+
+    code: str
+    location: str
+    lease_key: str
+    model_name: str
+    model_folder: str | None
+    revision: str
+    extending: bool
+
+
+class Unfit(Exception):
+    """This worker must not take part, so the run must stop."""
+
+
+def work(job: dict[str, Any], blocks: list[int]) -> dict[str, Any]:
+    """Do ``blocks``. The answer is plain data, which any version of the client can read."""
+    done, failed, refusal = {}, {}, None
+    seconds = 0.0
+    try:
+        if job["code"] != CODE:
+            raise Unfit(
+                f"it runs another steelsweep (code {CODE}, here {job['code']}). Install the same "
+                "one everywhere, and restart the workers."
+            )
+        writer = _writer(Job(**job))
+        start = time.perf_counter()
+        for block in blocks:
+            try:
+                done[block] = writer.write(block)
+            except Unfit:
+                raise
+            except (Exception, SystemExit) as error:
+                failed[block] = _describe(error)
+        seconds = time.perf_counter() - start
+    except Unfit as reason:
+        refusal = f"A worker on {socket.gethostname()} cannot go on: {reason}"
+    return {"done": done, "failed": failed, "refusal": refusal, "seconds": seconds}
+
+
+class _Writer:
+    def __init__(self, job: Job) -> None:
+        self.job, self.folder = job, open_folder(job.location)
+        self._require_same_store()
+        self.store = self.earlier = Store.open(self.folder)
+        if job.extending:
+            self.store = Store.open(self.folder / EXTENSION)
+        model = resolve_model(job.model_name, job.model_folder)
+        self.study = Study.from_json(self.store.attributes["study"], model)
+        if self.study.revision != job.revision:
+            raise Unfit(
+                f"it has revision {self.study.revision} of {job.model_name}, and the study has "
+                f"{job.revision}. Give every worker the same file, and do not edit it during a run."
+            )
+        # For each axis and value, its index in the store that is being extended, or -1.
+        self.earlier_index = [np.full(length, -1) for length in self.study.shape if job.extending]
+        if job.extending:
+            moved_to = self.study.added_values(self.earlier.attributes["study"])
+            for axis, index in zip(self.study.axes, self.earlier_index, strict=True):
+                index[moved_to[axis.name]] = np.arange(len(moved_to[axis.name]))
+
+    def write(self, block: int) -> tuple[int, dict[int, int]]:
+        region = self.store.blocks.region(block)
+        values = self._extended(region) if self.job.extending else self.study.evaluate(region)
+        # Asked just before writing, so that a task of a dead run cannot touch its successor's work.
+        self._require_same_store()
+        try:
+            return self.store.write_block(block, values), count_flags(values["flags"])
+        except OSError as error:
+            if error.errno in _NO_SPACE:
+                raise Unfit(f"the disk of {self.job.location} is full. Free some space.") from None
+            raise
+
+    def _extended(self, region: tuple[slice, ...]) -> dict[str, NDArray[Any]]:
+        """Copy the block's old points, and compute the rest as one box for each axis."""
+        earlier = [index[part] for index, part in zip(self.earlier_index, region, strict=True)]
+        every = [np.arange(len(index)) for index in earlier]
+        old = [np.flatnonzero(index >= 0) for index in earlier]
+        shape = [len(index) for index in earlier]
+        values = {name: np.empty(shape, dtype) for name, dtype in self.store.dtypes.items()}
+        for name, array in values.items():
+            array[np.ix_(*old)] = self.earlier.read(name, [index[index >= 0] for index in earlier])
+        for axis, index in enumerate(earlier):
+            box = [*old[:axis], np.flatnonzero(index < 0), *every[axis + 1 :]]
+            if all(map(len, box)):
+                in_grid = [part.start + local for part, local in zip(region, box, strict=True)]
+                for name, computed in self.study.evaluate(in_grid).items():
+                    values[name][np.ix_(*box)] = computed
+        return values
+
+    def _require_same_store(self) -> None:
+        """The lease is unique to this run, so a worker's own disk or a stale copy lacks it."""
+        deadline = time.monotonic() + _VISIBILITY_SECONDS
+        while not self.folder.exists(self.job.lease_key):
+            if time.monotonic() > deadline:
+                raise Unfit(
+                    f"it does not see the same store at {self.job.location}. Put the store on a "
+                    "file system that every worker shares, or at an s3:// URL."
+                )
+            time.sleep(0.2)
+
+
+@lru_cache(maxsize=8)
+def _writer(job: Job) -> _Writer:
+    try:
+        return _Writer(job)
+    except (ValueError, OSError) as error:
+        raise Unfit(str(error)) from None
+
+
+def _describe(error: BaseException) -> str:
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    message = " ".join(str(error).split())[:300]
+    return f"{type(error).__name__}: {message} ({Path(frame.filename).name}, line {frame.lineno})"
