@@ -79,7 +79,7 @@ def _row(check: "Check", notes: list[str]) -> tuple[str, ...]:
         str(ours.count or ""),
         _figure(ours.mean) if check.right is None else f"{check.right} right",
         _figure(ours.cov),
-        " / ".join("-" if v is None else f"{v:g}" for v in printed) if any(printed) else "",
+        " / ".join(map(_printed, printed)) if any(printed) else "",
         check.criterion,
         check.status.replace("failed", "FAILED") + marks,
     )
@@ -87,6 +87,10 @@ def _row(check: "Check", notes: list[str]) -> tuple[str, ...]:
 
 def _figure(value: float | None) -> str:
     return "" if value is None else f"{value:.3f}"
+
+
+def _printed(value: float | None) -> str:
+    return "-" if value is None else f"{value:.3f}".removesuffix("0")
 
 
 commands = [validate]
