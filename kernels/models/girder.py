@@ -1,0 +1,214 @@
+"""Lateral-torsional strength of a restrained panel, from its plates, length and steel."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+
+from .. import member_codes as codes
+from .. import restrained_beams as paper
+from ..declaration import Input, Output, Rule
+from ..equation import Array
+from ..errors import InputError
+from ..limits import above, at_least, at_most
+from ..model import Model
+from . import _restraint
+from ._steel import POISSONS_RATIO, YOUNGS_MODULUS, strength
+
+
+def girder(
+    *,
+    fabrication: str,
+    flange_width: Array,
+    flange_thickness: Array,
+    web_depth: Array,
+    web_thickness: Array,
+    panel_length: Array,
+    f_y: Array,
+    E: Array,
+    nu: Array,
+    cross_beam_restraint: Array | None,
+    cross_beam_inertia: Array | None,
+    girder_spacing: Array | None,
+    joint_stiffness: Array | None,
+    end_spring: Array | None,
+    **bracing: Any,
+) -> dict[str, Any]:
+    plates = {"H": web_depth, "B": flange_width, "t_w": web_thickness, "t_f": flange_thickness}
+    M_p = paper.plastic_moment(**plates, f_y=f_y)
+    M_cr = paper.critical_moment(**plates, L=panel_length, E=E, G=E / (2 * (1 + nu)))
+    lam = np.sqrt(M_p / M_cr)
+    panel = {"a": panel_length, "E": E}
+    panel["I_0"] = paper.lateral_inertia(B=flange_width, t_f=flange_thickness)
+
+    if end_spring is not None:
+        given = paper.spring_restraint(K=end_spring, **panel)
+    elif cross_beam_inertia is not None and girder_spacing is not None:
+        K_0 = np.inf if joint_stiffness is None else joint_stiffness
+        given = paper.cross_beam_restraint(
+            I_c=cross_beam_inertia, b=girder_spacing, K_0=K_0, **panel
+        )
+    elif any(part is not None for part in (cross_beam_inertia, girder_spacing, joint_stiffness)):
+        raise InputError(
+            "To describe cross beams, give both cross_beam_inertia and girder_spacing."
+        )
+    else:
+        given = 0.0 if cross_beam_restraint is None else cross_beam_restraint
+
+    results = _restraint.panel_strength(
+        fabrication=fabrication, lam=lam, given_restraint=given, **bracing
+    )
+    section = _Section(**plates)
+    eurocode = cache(lambda: _eurocode(section, fabrication, f_y, M_p, M_cr))
+    return results | {
+        "M_p": M_p,
+        "M_cr": M_cr,
+        "slenderness": lam,
+        "M_u0": lambda: results["basic_strength"] * M_p,
+        "M_u": lambda: results["strength"]() * M_p,
+        "M_en": lambda: eurocode()[0],
+        "en_case": lambda: eurocode()[1],
+        "M_aisc": lambda: _aisc(section, panel_length, f_y, M_p),
+        "web_too_thick": at_least(web_thickness, flange_width),
+    }
+
+
+@dataclass(frozen=True)
+class _Section:
+    """The plates as the codes see them: ``H`` is the clear web depth in every property."""
+
+    H: Array
+    B: Array
+    t_w: Array
+    t_f: Array
+
+    @cached_property
+    def depth(self) -> Array:
+        return self.H + 2 * self.t_f
+
+    @cached_property
+    def elastic_modulus(self) -> Array:
+        return (self.B * self.depth**3 - (self.B - self.t_w) * self.H**3) / (6 * self.depth)
+
+
+def _eurocode(
+    s: _Section, fabrication: str, f_y: Array, M_p: Array, M_cr: Array
+) -> tuple[Array, Array]:
+    """M_b with fork ends, and the code of ``en_case``."""
+    section_class = codes.en_bending_class(
+        flange_c_t=(s.B - s.t_w) / (2 * s.t_f), web_c_t=s.H / s.t_w, f_y=f_y
+    )
+    M_c = np.select(
+        [section_class <= 2, section_class == 3], [M_p, f_y * s.elastic_modulus], np.nan
+    )
+    h_b = s.depth / s.B
+    chi = codes.en_beam_factor(fabrication=fabrication, h_b=h_b, lam=np.sqrt(M_c / M_cr))
+    case = 1 + 2 * (section_class == 3) + above(h_b, 2)
+    return chi * M_c, np.where(section_class == 4, 5, case)
+
+
+def _aisc(s: _Section, L_b: Array, F_y: Array, M_p: Array) -> Array:
+    """M_n with fork ends, or NaN where the section is not compact."""
+    I_y = (2 * s.t_f * s.B**3 + s.H * s.t_w**3) / 12
+    h_o = s.H + s.t_f
+    M_n = codes.aisc_beam_strength(
+        L_b=L_b,
+        Z_x=M_p / F_y,
+        S_x=s.elastic_modulus,
+        r_y=np.sqrt(I_y / (2 * s.B * s.t_f + s.H * s.t_w)),
+        r_ts=np.sqrt(I_y * h_o / (2 * s.elastic_modulus)),
+        J=(2 * s.B * s.t_f**3 + h_o * s.t_w**3) / 3,
+        h_o=h_o,
+        F_y=F_y,
+    )
+    root = np.sqrt(codes.AISC_MODULUS / F_y)
+    compact = at_most(s.B / (2 * s.t_f), 0.38 * root) & at_most(s.H / s.t_w, 3.76 * root)
+    return np.where(compact, M_n, np.nan)
+
+
+def _cross_beam(name: str, meaning: str, unit: str, symbol: str) -> Input:
+    return Input(
+        name,
+        meaning,
+        unit,
+        symbol,
+        optional=True,
+        domain="positive",
+        used_when=_restraint.CROSS_BEAMS,
+    )
+
+
+def _size(name: str, meaning: str, symbol: str, least: float) -> Input:
+    """A length that, below ``least``, was surely given in metres."""
+    return Input(name, meaning, "mm", symbol, domain="positive", plausible=(least, np.inf))
+
+
+model = Model(
+    name="girder",
+    summary="Ultimate moment of a restrained I girder, from its plates and bracing",
+    source=_restraint.SOURCE,
+    function=girder,
+    inputs=[
+        _restraint.FABRICATION,
+        _size("flange_width", "flange width", "B", 5),
+        _size("flange_thickness", "flange thickness", "t_f", 0.5),
+        _size("web_depth", "web depth between the flanges", "H", 10),
+        _size("web_thickness", "web thickness", "t_w", 0.5),
+        _size("panel_length", "length between braces", "a", 50),
+        strength("f_y", "yield stress", "f_y"),
+        YOUNGS_MODULUS,
+        POISSONS_RATIO,
+        *_restraint.BRACING,
+        _restraint.cross_beam_restraint(replaced_by="cross_beam_inertia"),
+        _cross_beam("cross_beam_inertia", "cross beam's inertia about the vertical", "mm4", "I_c"),
+        _cross_beam("girder_spacing", "distance between the girders", "mm", "b"),
+        _cross_beam(
+            "joint_stiffness", "cross-beam joint's stiffness per radian, else rigid", "N mm", "K_0"
+        ),
+        Input(
+            "end_spring",
+            "stiffness of each end spring per radian",
+            "N mm",
+            "K",
+            domain="non-negative",
+            used_when=_restraint.SPRINGS,
+        ),
+    ],
+    outputs=[
+        Output("M_p", "plastic moment", "N mm", "M_p"),
+        Output("M_cr", "elastic buckling moment", "N mm", "M_{cr}"),
+        Output("M_u0", "ultimate moment with fork ends", "N mm", "M_{u0}", equations="(2), (3)"),
+        Output("M_u", "ultimate moment with restraint", "N mm", "M_u", equations="(2), (3), (5)"),
+        Output("slenderness", "slenderness of the panel", "-", r"\bar{\lambda}"),
+        *_restraint.OUTPUTS,
+        Output(
+            "M_en",
+            "Eurocode moment with fork ends, classes 1 to 3",
+            "N mm",
+            r"M_\mathrm{EN}",
+            equations="EN 1993-1-1, (6.56)",
+            branch="en_case",
+            may_be_nan=True,
+        ),
+        Output(
+            "en_case",
+            "Eurocode modulus, and whether h/b is above 2",
+            equations="EN 1993-1-1, Tables 5.2 and 6.4",
+            categories=("plastic", "plastic_deep", "elastic", "elastic_deep", "class_4"),
+        ),
+        Output(
+            "M_aisc",
+            "AISC moment with fork ends, compact sections",
+            "N mm",
+            r"M_\mathrm{AISC}",
+            equations="AISC 360-22, F2",
+            may_be_nan=True,
+        ),
+    ],
+    rules=[
+        *_restraint.rules(basic=("M_u0",), restrained=("M_u",)),
+        Rule("web_too_thick", "the web is as thick as the flange is wide", impossible=True),
+    ],
+    cost=2e-7,
+)

@@ -1,0 +1,66 @@
+"""Lateral-torsional strength of a restrained panel, from its slenderness."""
+
+from typing import Any
+
+from ..declaration import Input, Output
+from ..equation import Array
+from ..member_codes import en_buckling_factor
+from ..model import Model
+from . import _restraint
+from ._codes import BUCKLING_CURVE
+
+
+def restrained_beam(
+    *,
+    slenderness: Array,
+    cross_beam_restraint: Array | None,
+    end_restraint: Array | None,
+    buckling_curve: str | None,
+    **panel: Any,
+) -> dict[str, Any]:
+    given = end_restraint if cross_beam_restraint is None else cross_beam_restraint
+    results = _restraint.panel_strength(
+        lam=slenderness, given_restraint=0.0 if given is None else given, **panel
+    )
+    if buckling_curve:
+        results["chi_en"] = lambda: en_buckling_factor(curve=buckling_curve, lam=slenderness)
+    return results
+
+
+model = Model(
+    name="restrained_beam",
+    summary="Lateral-torsional strength of an I girder restrained by its next panels",
+    source=_restraint.SOURCE,
+    function=restrained_beam,
+    inputs=[
+        _restraint.FABRICATION,
+        Input(
+            "slenderness",
+            "slenderness of the panel, sqrt(M_p/M_cr)",
+            symbol=r"\bar{\lambda}",
+            domain="non-negative",
+        ),
+        *_restraint.BRACING,
+        _restraint.cross_beam_restraint(),
+        Input(
+            "end_restraint",
+            "restraint of each end spring, K a/(E I)",
+            symbol=r"\kappa",
+            domain="non-negative",
+            used_when=_restraint.SPRINGS,
+        ),
+        BUCKLING_CURVE,
+    ],
+    outputs=[
+        *_restraint.OUTPUTS,
+        Output(
+            "chi_en",
+            "Eurocode curve with fork ends",
+            symbol=r"\chi_\mathrm{LT}",
+            equations="EN 1993-1-1, (6.56)",
+            needs=("buckling_curve",),
+        ),
+    ],
+    rules=_restraint.rules(),
+    cost=6e-8,
+)

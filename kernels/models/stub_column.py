@@ -1,0 +1,129 @@
+"""Local-buckling strength of a welded H or box stub column."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from .. import member_codes as codes
+from .. import stub_columns as paper
+from ..declaration import Input, Output, Rule, Source
+from ..equation import Array
+from ..limits import above, at_least, below
+from ..model import Model
+from ._steel import POISSONS_RATIO, YOUNGS_MODULUS, strength
+
+
+def stub_column(
+    *,
+    section: str,
+    flange_width: Array,
+    flange_thickness: Array,
+    web_depth: Array,
+    web_thickness: Array,
+    f_y: Array,
+    f_y_web: Array,
+    E: Array,
+    nu: Array,
+) -> dict[str, Any]:
+    webs = 1 if section == "h" else 2
+    b_t = (flange_width / 2 if section == "h" else flange_width) / flange_thickness
+    h_t = web_depth / web_thickness
+    k = paper.coefficients(section)
+    low, high = paper.alpha_range(section)
+    alpha = b_t / h_t
+    R_f = paper.plate_slenderness(b_t=b_t, k=k.k_f, f_y=f_y, E=E, nu=nu)
+    R_w = paper.plate_slenderness(b_t=h_t, k=k.k_w, f_y=f_y_web, E=E, nu=nu)
+    R_s = cache(lambda: paper.section_slenderness(section=section, R_f=R_f, R_w=R_w, alpha=alpha))
+    Q = cache(lambda: paper.strength_ratio(section=section, R_s=R_s()))
+    N_f = 2 * flange_width * flange_thickness * f_y
+    N_w = webs * web_depth * web_thickness * f_y_web
+    N_y = cache(lambda: N_f + N_w)
+    # The share of a flange that does not lie over a web.
+    flat = 1 - webs * web_thickness / flange_width
+
+    @cache
+    def N_en() -> Array:
+        plate = "outstand" if section == "h" else "internal"
+        rho_f = codes.en_width_factor(plate=plate, b_t=flat * b_t, f_y=f_y)
+        rho_w = codes.en_width_factor(plate="internal", b_t=h_t, f_y=f_y_web)
+        return (1 - flat * (1 - rho_f)) * N_f + rho_w * N_w
+
+    @cache
+    def N_aisc() -> Array:
+        rho_w = codes.aisc_width_factor(plate="stiffened", b_t=h_t, F_y=f_y_web)
+        if section == "box":
+            rho_f = codes.aisc_width_factor(plate="stiffened", b_t=flat * b_t, F_y=f_y)
+            return (1 - flat * (1 - rho_f)) * N_f + rho_w * N_w
+        k_c = codes.aisc_flange_coefficient(h_t_w=h_t)
+        rho_f = codes.aisc_width_factor(plate="welded_flange", b_t=b_t, F_y=f_y, k_c=k_c)
+        return rho_f * N_f + rho_w * N_w
+
+    return {
+        "R_f": R_f,
+        "R_w": R_w,
+        "alpha": alpha,
+        "R_s": R_s,
+        "Q": Q,
+        "N_y": N_y,
+        "N_u": lambda: Q() * N_y(),
+        "k_fw": lambda: paper.flange_coefficient(section=section, alpha=alpha),
+        "k_wf": lambda: paper.web_coefficient(section=section, alpha=alpha),
+        "governing_plate": lambda: np.select([above(alpha, high), below(alpha, low)], [2, 3], 1),
+        "Q_en": lambda: N_en() / N_y(),
+        "N_en": N_en,
+        "Q_aisc": lambda: N_aisc() / N_y(),
+        "N_aisc": N_aisc,
+        "webs_too_thick": at_least(webs * web_thickness, flange_width),
+    }
+
+
+_PLATE = "governing_plate"
+_EN, _AISC = "EN 1993-1-5, 4.4(2)", "AISC 360-22, E7"
+
+model = Model(
+    name="stub_column",
+    summary="Mean local-buckling strength of a welded H or box stub column",
+    source=Source(
+        "Kubo and Ogawa",
+        "M. Kubo and H. Ogawa (Meijo University), a short paper on the local-buckling strength of "
+        "steel H and box sections in pure compression. In Japanese; title and date not known.",
+    ),
+    function=stub_column,
+    inputs=[
+        Input("section", "shape of the section", choices=("h", "box")),
+        Input("flange_width", "width of the whole flange plate", "mm", "B", domain="positive"),
+        Input("flange_thickness", "flange thickness", "mm", "t_f", domain="positive"),
+        Input("web_depth", "web depth between the flanges", "mm", "h", domain="positive"),
+        Input("web_thickness", "web thickness", "mm", "t_w", domain="positive"),
+        strength("f_y", "yield stress of the flanges", "f_y"),
+        strength("f_y_web", "yield stress of the web", "f_{yw}", same_as="f_y"),
+        YOUNGS_MODULUS,
+        POISSONS_RATIO,
+    ],
+    outputs=[
+        Output("R_s", "section slenderness", "-", "R_s", equations="(3), (6), (7)", branch=_PLATE),
+        Output("Q", "strength over squash load", "-", "Q", equations="(8), (9)", branch=_PLATE),
+        Output("N_u", "mean strength", "N", "N_u", equations="(8), (9)", branch=_PLATE),
+        Output("N_y", "squash load", "N", "N_y"),
+        Output("R_f", "flange slenderness", "-", "R_f", equations="(2)"),
+        Output("R_w", "web slenderness", "-", "R_w", equations="(2)"),
+        Output("alpha", "flange b/t over web h/t", "-", r"\alpha"),
+        Output("k_fw", "buckling coefficient on the flange", "-", "k_{fw}", equations="(4)"),
+        Output("k_wf", "buckling coefficient on the web", "-", "k_{wf}", equations="(5)"),
+        Output(
+            _PLATE,
+            "plates that set the slenderness",
+            equations="(6), (7)",
+            categories=("both", "flange", "web"),
+        ),
+        Output("Q_en", "Eurocode strength over squash load", "-", r"Q_\mathrm{EN}", equations=_EN),
+        Output("N_en", "Eurocode strength", "N", r"N_\mathrm{EN}", equations=_EN),
+        Output(
+            "Q_aisc", "AISC strength over squash load", "-", r"Q_\mathrm{AISC}", equations=_AISC
+        ),
+        Output("N_aisc", "AISC strength", "N", r"N_\mathrm{AISC}", equations=_AISC),
+    ],
+    rules=[Rule("webs_too_thick", "the webs fill the width of the flange", impossible=True)],
+    cost=5e-8,
+)
