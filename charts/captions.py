@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import xarray as xr
 
-from ..store.variables import categories, is_numeric
+from ..store.conditions import Condition
+from ..store.variables import FAILED, categories, is_numeric
 from .labels import Quantity, number_text, plain, sentence_case, unit_text
 from .overlay import Overlay
 from .plan import Plan
@@ -33,7 +34,7 @@ def _marks(plan: Plan, series: Sequence[Series]) -> list[str]:
     for item in series:
         value, flags = item.data["value"].values, item.data["flags"].values
         gap = np.isnan(value)
-        outside += item.explain(int(np.bitwise_or.reduce(flags[~gap])))
+        outside += map(plain, item.explain(int(np.bitwise_or.reduce(flags[~gap]))))
         missing += _gap_reasons(plan, item, flags[gap])
         jumps |= any(_jumps(item.data, axis) for axis in (plan.along, plan.spec.y_axis) if axis)
     sentences = []
@@ -104,15 +105,7 @@ def span(quantity: Quantity, axis: xr.DataArray) -> str:
 def _question(plan: Plan) -> Iterator[str]:
     spec, source = plan.spec, plan.sources[0]
     if spec.condition:
-        stated = []
-        for condition in plan.conditions(source):
-            variable = source.dataset[condition.name]
-            quantity = plan.catalogue.quantity(condition.name, variable.attrs)
-            value = categories(variable).get(int(condition.threshold), condition.threshold)
-            sign = {">=": "≥", "<=": "≤", "==": "=", "!=": "≠"}.get(condition.operator)
-            stated.append(
-                _stated(quantity, value).replace(" = ", f" {sign or condition.operator} ", 1)
-            )
+        stated = [_condition_text(plan, condition) for condition in plan.conditions(source)]
         extreme = "Largest" if spec.largest else "Smallest"
         yield f"{extreme} {source.quantity.short} for which {' and '.join(stated)}."
     taken = []
@@ -124,6 +117,19 @@ def _question(plan: Plan) -> Iterator[str]:
     if taken:
         subject = "The condition is on the" if spec.condition else "Envelope: the"
         yield f"{subject} {', then the '.join(taken)}; points without a value are passed over."
+
+
+def _condition_text(plan: Plan, condition: Condition) -> str:
+    variable = plan.sources[0].dataset[condition.name]
+    quantity = plan.catalogue.quantity(condition.name, variable.attrs)
+    value = categories(variable).get(int(condition.threshold), condition.threshold)
+    text = _stated(quantity, value)
+    # A threshold that was written with a unit stays in it.
+    pattern = rf"\b{condition.name}\s*{condition.operator}\s*([\d.]+\s*[^\W\deE].*?)(?:\sand\s|$)"
+    if written := re.search(pattern, plan.spec.condition or ""):
+        text = f"{quantity.short} = {unit_text(written[1].strip())}"
+    sign = {">=": "≥", "<=": "≤", "==": "=", "!=": "≠"}.get(condition.operator, condition.operator)
+    return text.replace(" = ", f" {sign} ", 1)
 
 
 def _sources(plan: Plan) -> Iterator[str]:
@@ -173,7 +179,7 @@ def _in_symbols(expression: str, quantities: dict[str, Quantity]) -> str:
     def symbol(match: re.Match[str]) -> str:
         quantity = quantities.get(match[0])
         if quantity is None or not quantity.symbol:
-            return match[0]
+            return "√" if match[0] == "sqrt" else match[0]
         compound = "/" in quantity.symbol and match[0] != expression
         return f"({quantity.short})" if compound else quantity.short
 
@@ -183,13 +189,12 @@ def _in_symbols(expression: str, quantities: dict[str, Quantity]) -> str:
 
 def _gap_reasons(plan: Plan, series: Series, flags: np.ndarray) -> list[str]:
     attrs = series.source.dataset["flags"].attrs
-    failed = sum(mask for mask in series.reasons if mask in (1 << 2, 1 << 34))
-    fatal = flags & np.uint64(int(attrs.get("impossible_mask", 0)) | failed)
-    reasons = series.explain(int(np.bitwise_or.reduce(fatal)))
+    fatal = flags & np.uint64(int(attrs.get("impossible_mask", 0)) | FAILED)
+    reasons = list(map(plain, series.explain(int(np.bitwise_or.reduce(fatal)))))
     if (fatal == 0).any() and plan.spec.condition:
         reasons.append("no value meets the condition")
     elif (fatal == 0).any() and not series.remarks:
-        reasons.append(f"{series.source.quantity.words} does not apply")
+        reasons.append(f"{series.source.quantity.short} does not apply")
     return reasons
 
 
@@ -199,4 +204,4 @@ def _jumps(data: xr.Dataset, axis: str) -> bool:
 
 
 def _list(reasons: list[str]) -> str:
-    return "; ".join(plain(reason.removesuffix(".")) for reason in dict.fromkeys(reasons))
+    return "; ".join(reason.removesuffix(".") for reason in dict.fromkeys(reasons))

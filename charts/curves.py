@@ -86,7 +86,7 @@ def curves_key(plan: Plan, series: Sequence[Series]) -> list[Artist]:
         style = curve_style(plan, number, 0 if plan.spec.curves in item.data.dims else None)
         entries.append(_entry(plan, series_label(plan, item), style))
     if any((item.data["value"].notnull() & (item.data["flags"] != 0)).any() for item in series):
-        look = {"linestyle": DASHES} if plan.x.continuous else {"linestyle": "none", **_RING}
+        look: Style = {"linestyle": DASHES} if plan.x.continuous else {"linestyle": "none", **_RING}
         entries.append(Line2D([], [], color="0.3", label="Outside the stated range", **look))
     return entries
 
@@ -203,9 +203,13 @@ def _spread(plan: Plan, x: NDArray[Any], usable: NDArray[Any], phase: float) -> 
     if candidates.size <= 2 * _MARKERS_PER_CURVE:
         chosen[candidates] = True
         return chosen
-    across = np.log(x[candidates]) if plan.x.log else x[candidates]
-    shares = (np.arange(_MARKERS_PER_CURVE) + phase) / _MARKERS_PER_CURVE
-    for target in across.min() + shares * np.ptp(across):
+    scaled = np.log if plan.x.log else np.asarray
+    across = scaled(x[candidates])
+    whole = plan.spec.xlim or (plan.x.values[:1] + plan.x.values[-1:]) or x[candidates]
+    start, stop = scaled(min(whole)), scaled(max(whole))
+    targets = start + (np.arange(_MARKERS_PER_CURVE) + phase) / _MARKERS_PER_CURVE * (stop - start)
+    reached = targets[(targets >= across.min()) & (targets <= across.max())]
+    for target in reached if reached.size else [np.median(across)]:
         chosen[candidates[np.abs(across - target).argmin()]] = True
     return chosen
 

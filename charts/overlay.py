@@ -1,5 +1,6 @@
 """Test results to lay over a chart, and which of them belong on which panel."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,7 @@ from ..store.variables import is_numeric
 from .errors import ChartError
 from .labels import plain
 from .plan import Plan, Scale
+from .sources import inputs_of
 
 # Measured sizes miss the nominal ones: a tube of B/T = 33.4 belongs with the curve for 33.
 TOLERANCE = 0.05
@@ -59,27 +61,44 @@ def match_tests(plan: Plan, tests: xr.Dataset) -> Overlay:
     x = _displayed(tests[spec.x], plan.x.quantity.factor)
     y = {name: _displayed(tests[name], quantity.factor) for name, quantity in drawn.items()}
     keep = _on_scale(x, plan.x) & np.any([_on_scale(item, plan.y) for item in y.values()], axis=0)
-    matched, places = [], {}
-    for dataset in plan.stores.values():
-        for name, fixed in dataset.coords.items():
-            if fixed.ndim == 0 and name in tests:
-                keep &= _nearest(tests[name].values, [fixed.values.item()]) != NO_MATCH
-                matched.append(plan.catalogue.quantity(str(name), fixed.attrs).short)
-    for axis, scale in plan.axes.items():
-        if axis in tests and axis not in (plan.along, spec.y_axis):
-            places[axis] = _nearest(_displayed(tests[axis], scale.quantity.factor), scale.values)
-            if axis != spec.curves:
-                keep &= places[axis] != NO_MATCH
-                matched.append(scale.quantity.short)
-    sentence = f"Tests: {keep.sum()} of the {keep.size} rows of {plain(origin)}"
-    if matched:
-        sentence += f", matching {', '.join(dict.fromkeys(matched))} within {TOLERANCE:.0%}"
+    places = {
+        axis: _nearest(_displayed(tests[axis], scale.quantity.factor), scale.values)
+        for axis, scale in plan.axes.items()
+        if axis in tests and axis not in (plan.along, spec.y_axis)
+    }
+    fixed = {name: item for data in plan.stores.values() for name, item in data.coords.items()}
+    matches = {
+        str(name): _nearest(tests[name].values, [item.values.item()])
+        for name, item in fixed.items()
+        if item.ndim == 0 and name in tests
+    } | {axis: found for axis, found in places.items() if axis != spec.curves}
+    for found in matches.values():
+        keep &= found != NO_MATCH
+    if not keep.any():
+        warnings.warn(f"No row of {origin} fits this chart, so it shows no tests.", stacklevel=2)
     return Overlay(
         x[keep],
         {name: values[keep] for name, values in y.items()},
         {axis: values[keep] for axis, values in places.items()},
-        sentence + ".",
+        _sentence(plan, tests, keep, [fixed[name] for name in matches]),
     )
+
+
+def _sentence(plan: Plan, tests: xr.Dataset, keep: NDArray[Any], axes: list[xr.DataArray]) -> str:
+    origin = plain(tests.attrs.get("source", "the table"))
+    text = f"Tests: {keep.sum()} of the {keep.size} rows of {origin}"
+    if axes:
+        names = (plan.catalogue.quantity(str(axis.name), axis.attrs).short for axis in axes)
+        text += f", matching {', '.join(names)}"
+        text += f" within {100 * TOLERANCE:g} %" * any(map(is_numeric, axes))
+    differing = {
+        plan.catalogue.quantity(name, item).short: None
+        for dataset in plan.stores.values()
+        for name, item in inputs_of(dataset).items()
+        if name in tests and "value" in item
+        if (_nearest(tests[name].values[keep], [item["value"]]) == NO_MATCH).any()
+    }
+    return text + f"; some differ from the fixed {', '.join(differing)}" * bool(differing) + "."
 
 
 def _displayed(column: xr.DataArray, factor: float) -> NDArray[Any]:

@@ -81,7 +81,7 @@ def _content(plan: Plan, series: Sequence[Series], overlay: Overlay | None) -> d
             "levels": shading.levels.tolist() if spec.kind == "contour" else [],
             "range": shading.extent,
             "colors": [
-                [share, to_hex(shading.colormap(shading.norm([value]))[0])]
+                [share, to_hex(tuple(shading.colormap(shading.norm([value]))[0]))]
                 for share, value in zip(
                     np.linspace(0, 1, 256), np.linspace(*shading.extent, 256), strict=True
                 )

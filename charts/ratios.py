@@ -17,7 +17,9 @@ from ..store.variables import branch_of, flag_mask
 from .errors import ChartError
 
 RATIO = "ratio"
-_FLAG_BITS = 32  # the denominator's flags lie above the numerator's
+# Another model's rules go above the numerator's, but for the four that every model has.
+_FLAG_BITS = 32
+_COMMON_BITS = 0b1111
 
 
 def ratio_dataset(top: xr.Dataset, above: str, bottom: xr.Dataset, below: str) -> xr.Dataset:
@@ -26,20 +28,23 @@ def ratio_dataset(top: xr.Dataset, above: str, bottom: xr.Dataset, below: str) -
     masks = flag_mask(top, above), flag_mask(bottom, below)
     shift = 0 if _flag_lines(top) == _flag_lines(bottom) else _FLAG_BITS
 
-    def merge_flags(first: NDArray[Any], second: NDArray[Any]) -> NDArray[np.uint64]:
-        return first.astype(np.uint64) & masks[0] | (second.astype(np.uint64) & masks[1]) << shift
+    def moved(flags: Any) -> Any:
+        return flags & _COMMON_BITS | flags >> 4 << (4 + shift)
+
+    def merge_flags(first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
+        return first.astype(np.uint64) & masks[0] | moved(second.astype(np.uint64) & masks[1])
 
     sizes = {**top[above].sizes, **bottom[below].sizes}
     ratio = _derived(_divide, np.float64, [top[above], bottom[below]], sizes)
     flags = _derived(merge_flags, np.uint64, [top["flags"], bottom["flags"]], sizes)
-    ratio.attrs.update(units="1", flag_mask=masks[0] | masks[1] << shift)
-    lines = {mask << shift: line for mask, line in _flag_lines(bottom).items()} | _flag_lines(top)
+    ratio.attrs.update(units="1", flag_mask=masks[0] | moved(masks[1]))
+    lines = _flag_lines(top) | {moved(mask): line for mask, line in _flag_lines(bottom).items()}
     impossible = [int(data["flags"].attrs.get("impossible_mask", 0)) for data in (top, bottom)]
     flags.attrs.update(
         flag_masks=list(lines),
         flag_meanings=" ".join(word for word, _ in lines.values()),
         flag_descriptions="\n".join(description for _, description in lines.values()),
-        impossible_mask=impossible[0] | impossible[1] << shift,
+        impossible_mask=impossible[0] | moved(impossible[1]),
     )
     variables = {RATIO: ratio, "flags": flags}
     named = [(top, branch_of(top, above)), (bottom, branch_of(bottom, below))]

@@ -38,7 +38,7 @@ def plotted_rows(plan: Plan, series: Sequence[Series]) -> tuple[list[str], Itera
 
     def batches() -> Iterator[list[Any]]:
         for start in range(0, flat[0].size, _BATCH):
-            parts = (_cells(column[start : start + _BATCH]) for column in flat)
+            parts = (column[start : start + _BATCH].tolist() for column in flat)
             yield list(zip(*parts, strict=True))
 
     return list(columns), batches()
@@ -52,9 +52,3 @@ def _in_words(codes: xr.Variable, words: Any) -> xr.Variable:
     distinct, index = np.unique(codes.values, return_inverse=True)
     texts = np.array([words(int(code)) for code in distinct], object)
     return xr.Variable(codes.dims, texts[index].reshape(codes.shape))
-
-
-def _cells(values: np.ndarray) -> list[Any]:
-    return (
-        np.where(np.isnan(values), None, values) if values.dtype.kind == "f" else values
-    ).tolist()

@@ -54,41 +54,52 @@ def read_series(plan: Plan) -> list[Series]:
 
 
 def _read(plan: Plan, source: Source) -> Series:
-    dataset, name = _answer(plan, source), source.variable
-    words = categories(dataset[name])
-    value = dataset[name].variable.compute().astype(np.float64)
+    answer = _answer(plan, source)
+    words = categories(answer[source.variable])
+    value, flags, branch = _load(answer, source.variable)
     value = value.where(value != 0) if words else value * source.quantity.factor
-    flags = dataset["flags"].variable.compute().astype(np.uint64)
-    mask = flag_mask(dataset, name)
-    branches = [dataset[branch].variable for branch in [branch_of(dataset, name)] if branch]
     variables, remarks = {}, []
     if plan.spec.condition:
         # Where one interval that meets the condition comes or goes, the answer jumps.
-        branches.append(dataset["intervals"].variable.clip(min=1))
-        remarks += _inverse_remarks(plan, source, dataset)
+        branch = _both(branch, answer["intervals"].variable)
+        remarks += _inverse_remarks(plan, source, answer)
     if plan.spec.x != plan.along:
         store = plan.catalogue.stores[source.store]
         if plan.spec.x in store.data_vars:
-            store = store.sel({axis: dataset[axis].values for axis in store.dims})
-            flags = flags & mask | store["flags"].variable & flag_mask(store, plan.spec.x)
-            mask = np.iinfo(np.uint64).max
-            branches += [store[name].variable for name in [branch_of(store, plan.spec.x)] if name]
-        x = (store if plan.spec.x in store.data_vars else dataset)[plan.spec.x].variable.compute()
-        variables["x"] = (x * plan.x.quantity.factor).set_dims(value.sizes).copy()
-        value = value.where(np.isfinite(variables["x"]))
-    for direction, numbers in (
-        ("z" if plan.spec.y_axis else "y", value),
-        ("x", variables.get("x")),
-    ):
-        if plan.spec.is_log(direction) and numbers is not None and (numbers <= 0).any():
+            same_points = store.sel({axis: answer[axis].values for axis in store.dims})
+            x, x_flags, x_branch = _load(same_points, plan.spec.x)
+            flags, branch = flags | x_flags, _both(branch, x_branch)
+        else:
+            x = answer[plan.spec.x].variable.compute()
+        variables["x"] = x.set_dims(value.sizes) * plan.x.quantity.factor
+        value = value.where(variables["x"].notnull())
+    scales = {"z" if plan.spec.y_axis else "y": value, **variables}
+    for direction, numbers in scales.items():
+        if plan.spec.is_log(direction) and (numbers <= 0).any():
             value = value.where(numbers > 0)
             remarks.append("Values of zero or less are left off the logarithmic scale.")
-    branch = xr.zeros_like(value, np.int64)
-    for codes in branches:
-        branch = branch * 2**16 + codes.compute()
-    variables |= {"value": value.where(np.isfinite(value)), "flags": flags & mask, "branch": branch}
-    data = _in_order(plan, xr.Dataset(variables), dataset)
-    return Series(source, data, flag_descriptions(source.dataset), words, remarks)
+    data = xr.Dataset({**variables, "value": value, "flags": flags, "branch": branch})
+    reasons = flag_descriptions(source.dataset)
+    return Series(source, _in_order(plan, data, answer), reasons, words, remarks)
+
+
+def _load(dataset: xr.Dataset, name: str) -> tuple[xr.Variable, xr.Variable, xr.Variable]:
+    """A variable's values, the flags that bear on it, and its branch, without attributes."""
+
+    def load(name: str, dtype: type) -> xr.Variable:
+        return xr.Variable(dataset[name].dims, dataset[name].values.astype(dtype))
+
+    value, branch = load(name, np.float64), branch_of(dataset, name)
+    return (
+        value.where(np.isfinite(value.values)),
+        load("flags", np.uint64) & flag_mask(dataset, name),
+        load(branch, np.int64) if branch else xr.zeros_like(value, np.int64),
+    )
+
+
+def _both(branch: xr.Variable, other: xr.Variable) -> xr.Variable:
+    """A number that changes wherever either does."""
+    return branch * 2**16 + other
 
 
 def _answer(plan: Plan, source: Source) -> xr.Dataset:
@@ -110,7 +121,7 @@ def _inverse_remarks(plan: Plan, source: Source, answer: xr.Dataset) -> list[str
     remarks = []
     if (answer["outcome"] == AXIS_END).any():
         remarks.append(
-            f"{quantity.equals(end * quantity.factor)} is the end of the grid, not a limit."
+            f"The grid ends at {quantity.equals(end * quantity.factor)}; a limit may lie beyond."
         )
     if ((answer["intervals"] > 0) & (answer["other_end"] != start)).any():
         others = "smaller" if plan.spec.largest else "larger"

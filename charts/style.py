@@ -31,6 +31,7 @@ _SETTINGS: dict[Any, Any] = {
     "font.family": BODY_FONT,
     "font.size": 10,
     "mathtext.fontset": "stix",
+    "text.hinting": "no_hinting",  # so that text is as wide at every resolution
     "text.usetex": False,
     "text.parse_math": True,
     "axes.formatter.limits": (-4, 5),

@@ -129,7 +129,7 @@ def surface_key(plan: Plan, series: Sequence[Series]) -> list[Artist]:
                 Patch(facecolor=category_color(code), edgecolor="black", linewidth=0.5, label=label)
             )
     if any((item.data["value"].notnull() & (item.data["flags"] != 0)).any() for item in series):
-        entries.append(Patch(label="Outside the stated range", **_HATCH | {"linewidth": 0.5}))
+        entries.append(Patch(label="Outside the stated range", **_HATCH))
     return entries
 
 

@@ -9,7 +9,9 @@ from matplotlib.textpath import text_to_path
 from .fonts import families_for, ignore_missing_glyphs
 
 # A word, which runs on through mathematics and across " = ", or one letter of Japanese.
-_WORD = re.compile(r"(?:\\\$|\$[^$]*\$| [=≥≤] |[^\s\u3000-\u9fff]){1,60} *|. *")
+_WORD = re.compile(
+    r"(?:\\\$|\$[^$]*\$| [=≥≤] |(?<=\d) (?=(?:k?N|mm|MPa)\b)|[^\s\u3000-\u9fff]){1,60} *|. *"
+)
 
 
 def wrap(text: str, inches: float, size: float) -> str:
@@ -19,7 +21,7 @@ def wrap(text: str, inches: float, size: float) -> str:
         line, used = "", 0.0
         for word in _WORD.findall(paragraph):
             width = width_of(word.rstrip(), size)
-            if line and used + width > inches:
+            if line and used + width > 0.98 * inches:
                 lines.append(line.rstrip())
                 line, used = "", 0.0
             line += word

@@ -21,6 +21,7 @@ from ..charts.plan import Plan
 from ..charts.report import write_report
 from ..charts.rows import plotted_rows
 from ..charts.series import read_series
+from ..charts.sources import inputs_of
 from ..charts.spec import ChartSpec, nearest
 from ..charts.style import FIGURE_FORMATS, save_figure
 from ..store import StoreError, open_store
@@ -116,6 +117,17 @@ def check_charts(study: studies.Study, dataset: xr.Dataset) -> None:
             names.add(name)
 
 
+def chart_names(tables: Sequence[dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    """``[[chart]]`` tables by the stems of their files, which differ in more than letter case."""
+    named: dict[str, dict[str, Any]] = {}
+    for number, table in enumerate(tables, 1):
+        name = ChartSpec.from_table(table).stem
+        while name.lower() in map(str.lower, named):
+            name = f"{name}_{number}"
+        named[name] = table
+    return named
+
+
 def _study_charts(dataset: xr.Dataset) -> Iterator[tuple[str, Chart]]:
     for name, table in _stored_charts(dataset).items():
         with _blaming(f"Chart {name!r}", ChartError):
@@ -124,16 +136,7 @@ def _study_charts(dataset: xr.Dataset) -> Iterator[tuple[str, Chart]]:
 
 
 def _stored_charts(dataset: xr.Dataset) -> dict[str, dict[str, Any]]:
-    """The study's ``[[chart]]`` tables, each under a name that no other has in any letter case."""
-    named: dict[str, dict[str, Any]] = {}
-    for number, table in enumerate(
-        json.loads(dataset.attrs.get("study", "{}")).get("charts", []), 1
-    ):
-        name = ChartSpec.from_table(table).stem
-        while name.lower() in map(str.lower, named):
-            name = f"{name}_{number}"
-        named[name] = table
-    return named
+    return chart_names(json.loads(dataset.attrs.get("study", "{}")).get("charts", []))
 
 
 def _with_stored_chart(stores: Mapping[str, xr.Dataset], keys: dict[str, Any]) -> dict[str, Any]:
@@ -211,21 +214,28 @@ def _read_tests(plan: Plan) -> Overlay | None:
     """The chart's table of tests, with the columns that it can use in the store's units."""
     if plan.spec.tests is None:
         return None
-    table = studies.tables.read_table(plan.spec.tests)
-    wanted = {item.quantity.name: item.dataset[item.variable] for item in plan.sources}
-    for dataset in plan.stores.values():
-        names = [*dataset.coords, *{plan.spec.x} & {*dataset.data_vars}]
-        wanted = {str(name): dataset[name] for name in names} | wanted
-    headers = {name.casefold().replace(" ", ""): name for name in table.names}
-    columns = {}
-    for name, variable in wanted.items():
-        header = name if name in table.names else headers.get(name.casefold().replace(" ", ""))
-        if header and is_numeric(variable):
-            numbers = table.numbers(header, variable.attrs.get("units", "1"))
-            columns[name] = ("row_", np.ma.filled(numbers, np.nan))
-        elif header:
-            columns[name] = ("row_", np.array(table.text(header), object))
+    units = _usable_columns(plan)
+    table, columns = studies.tables.read_table(plan.spec.tests, units), {}
+    for name, unit in units.items():
+        if table.find(name, unit):
+            cells = table.numbers(name, unit).filled(np.nan) if unit else np.array(table.text(name))
+            columns[name] = ("_row", cells)
     return match_tests(plan, xr.Dataset(columns, attrs={"source": Path(plan.spec.tests).name}))
+
+
+def _usable_columns(plan: Plan) -> dict[str, str | None]:
+    """The stored unit, or None for text, of each name that a table of tests may have."""
+    variables = {item.quantity.name: item.dataset[item.variable] for item in plan.sources}
+    units: dict[str, str | None] = {}
+    for dataset in plan.stores.values():
+        names = [*dataset.coords, *({plan.spec.x} & {*dataset.data_vars})]
+        variables |= {str(name): dataset[name] for name in names}
+        for name, item in inputs_of(dataset).items():
+            if "value" in item:
+                units[name] = None if isinstance(item["value"], str) else item.get("units", "1")
+    for name, variable in variables.items():
+        units[name] = variable.attrs.get("units", "1") if is_numeric(variable) else None
+    return units
 
 
 @contextmanager
