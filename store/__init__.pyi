@@ -3,3 +3,5 @@ from .errors import StoreBusy as StoreBusy
 from .errors import StoreError as StoreError
 from .reading import open_store as open_store
 from .progress import status as status
+from .accessor import Queries as Queries
+from .queries import NotComputed as NotComputed

@@ -3,12 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
-from . import interpolation, inverse, queries, selection, variables
+from . import interpolation, inverse, queries, selection
 from .conditions import parse_conditions
-from .errors import StoreError
+from .export import describe_point
 
 
 @xr.register_dataset_accessor("steelsweep")
@@ -138,20 +137,9 @@ class Queries:
         """The grid point where an output is greatest: the mirror of `minimum`."""
         return queries.extreme(self._ds, name, "max", valid_only=valid_only)
 
-    def to_dict(self) -> dict[str, Any]:
-        """A single point as plain values: categories as words, flags as a list of names."""
-        if variables.axes(self._ds):
-            free = ", ".join(variables.axes(self._ds))
-            raise StoreError(f"This is not a single point: give a value for {free}.")
-        return {str(name): self._plain(str(name)) for name in self._ds.data_vars}
-
-    def _plain(self, name: str) -> Any:
-        values = self._ds[name].values
-        if name == "flags":
-            return variables.flag_names(self._ds, values.item())
-        if variables.is_blank(values) and values.dtype != np.int16:
-            return None
-        return variables.categories(self._ds[name]).get(values.item(), values.item())
+    def describe(self) -> str:
+        """A single point as a small table, with its units, categories and flags in words."""
+        return describe_point(self._ds)
 
     def _solve(
         self, goal: str, axis: str, condition: str | Sequence[str], throughout: bool, valid: bool

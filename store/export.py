@@ -1,7 +1,7 @@
-"""A dataset as rows of a table or as a NetCDF file, a block at a time."""
+"""A dataset as text, as rows of a table or as a NetCDF file, a block at a time."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,16 @@ from numpy.typing import NDArray
 
 from .errors import StoreError
 from .selection import Block, cross, in_threads, iter_chunks, read
-from .variables import axes, blank, categories, flag_mask, flag_names, is_blank
+from .variables import (
+    axes,
+    blank,
+    categories,
+    flag_mask,
+    flag_names,
+    is_blank,
+    outputs,
+    unit_suffix,
+)
 
 # Rows follow the grid's order and not the chunks', so a large slab saves reading chunks again.
 _SLAB_CELLS = 4_000_000
@@ -36,10 +45,12 @@ def count_rows(ds: xr.Dataset) -> int:
     return math.prod(ds.sizes.values())
 
 
-def row_batches(ds: xr.Dataset, *, valid_only: bool = False) -> Iterator[list[tuple[Any, ...]]]:
+def row_batches(
+    ds: xr.Dataset, *, valid_only: bool = False, coded: Collection[str] = ()
+) -> Iterator[list[tuple[Any, ...]]]:
     """One row a point, the last axis varying fastest.
 
-    A missing value is None, a category is its word, and ``flags`` is a list of names as text.
+    A missing value is None. Categories and flags are words, except in the ``coded`` variables.
     """
     names = column_names(ds)
     rows_per_batch = max(_BATCH_CELLS // len(names), 1)
@@ -49,8 +60,39 @@ def row_batches(ds: xr.Dataset, *, valid_only: bool = False) -> Iterator[list[tu
         columns = [np.broadcast_to(array, data["flags"].shape).ravel() for array in arrays]
         for start in range(0, data["flags"].size, rows_per_batch):
             batch = (column[start : start + rows_per_batch] for column in columns)
-            cells = (_cells(ds, *named) for named in zip(names, batch, strict=True))
+            cells = (
+                values.tolist() if name in coded else _cells(ds, name, values)
+                for name, values in zip(names, batch, strict=True)
+            )
             yield list(zip(*cells, strict=True))
+
+
+def describe_point(ds: xr.Dataset) -> str:
+    """A single point's names, values and meanings, and then each rule that it breaks."""
+    if axes(ds):
+        raise StoreError(f"This is not a single point: give a value for {', '.join(axes(ds))}.")
+    [[cells]] = row_batches(ds, coded=["flags"])
+    rows = []
+    for name, cell in zip(column_names(ds), cells, strict=True):
+        shown = f"{cell:.6g}{unit_suffix(ds[name])}" if isinstance(cell, float) else str(cell)
+        meaning = ds[name].attrs.get("long_name", "")
+        meaning = "" if meaning == name else meaning
+        if name == "flags":
+            meaning = "" if cell else "inside every stated range"
+        rows.append((name, "no value" if cell is None else shown, meaning))
+    names, values = (max(len(row[column]) for row in rows) for column in (0, 1))
+    lines = [f"{name:{names}}  {shown:{values}}  {text}".rstrip() for name, shown, text in rows]
+    return "\n".join([*lines, *_broken_rules(ds, cells[-1])])
+
+
+def _broken_rules(ds: xr.Dataset, flags: int) -> Iterator[str]:
+    attrs = ds["flags"].attrs
+    meanings = attrs["flag_descriptions"].splitlines()
+    for mask, meaning in zip(map(int, attrs["flag_masks"]), meanings, strict=True):
+        if flags & mask:
+            affected = [name for name in outputs(ds) if flag_mask(ds, name) & mask]
+            scope = "" if affected == outputs(ds) else f" (affects {', '.join(affected)})"
+            yield f"  {flag_names(ds, mask)[0]}: {meaning}{scope}"
 
 
 def write_netcdf(ds: xr.Dataset, path: Path, *, valid_only: bool = False) -> None:

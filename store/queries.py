@@ -25,8 +25,7 @@ from .variables import (
 
 Arrays = dict[str, NDArray[Any]]
 
-# An answer is held in memory, at up to about 30 bytes a point.
-MAX_ANSWER_POINTS = 10_000_000
+MAX_ANSWER_BYTES = 250_000_000
 _EXTREMES = {"min": np.fmin, "max": np.fmax}
 
 
@@ -106,16 +105,12 @@ def over_tiles(
     kept = {axis: cuts for axis, cuts in slices.items() if axis not in removed}
     along = {axis: cuts for axis, cuts in slices.items() if axis in removed}
     shape = [ds.sizes[axis] for axis in kept]
-    if math.prod(shape) > MAX_ANSWER_POINTS:
-        raise StoreError(
-            f"The answer would have {math.prod(shape):,} points, and the limit is "
-            f"{MAX_ANSWER_POINTS:,}. Fix or narrow some of the axes {', '.join(kept)}."
-        )
     arrays: Arrays = {}
     for tile, found in in_threads(lambda tile: (tile, answer(tile, along)), cross(kept)):
+        if not arrays:
+            require_room(math.prod(shape) * sum(item.itemsize for item in found.values()), kept)
+            arrays = {name: np.empty(shape, values.dtype) for name, values in found.items()}
         for name, values in found.items():
-            if name not in arrays:
-                arrays[name] = np.empty(shape, values.dtype)
             arrays[name][(*tile.values(), ...)] = values
     variables = {
         name: (list(kept), values, dict(ds[name].attrs) if name in ds.variables else {})
@@ -123,6 +118,16 @@ def over_tiles(
     }
     coords = {name: c.variable for name, c in ds.coords.items() if set(c.dims) <= set(kept)}
     return xr.Dataset(variables, coords, ds.attrs)
+
+
+def require_room(size: int, free_axes: Collection[str]) -> None:
+    """Refuse an answer of ``size`` bytes if it is too large to hold in memory."""
+    if size > MAX_ANSWER_BYTES:
+        raise StoreError(
+            f"The answer would take {size / 1e6:,.0f} MB, and the limit is "
+            f"{MAX_ANSWER_BYTES / 1e6:.0f} MB. Fix or narrow some of the axes "
+            f"{', '.join(free_axes)}."
+        )
 
 
 def values_at(axis: xr.DataArray, positions: NDArray[np.intp]) -> NDArray[Any]:

@@ -9,3 +9,7 @@ from .charting import chart as chart
 from .charting import report as report
 from .evaluating import evaluate as evaluate
 from .evaluating import evaluate_cases as evaluate_cases
+from .describing import describe_model as describe_model
+from .describing import models as models
+from .querying import export as export
+from .querying import query as query

@@ -1,0 +1,137 @@
+"""``steelsweep query`` and ``steelsweep export``."""
+
+import json
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_selection = click.argument("assignments", nargs=-1, metavar="[AXIS=VALUE]...")
+_outputs = click.option(
+    "--only", "outputs", multiple=True, metavar="OUTPUT", help="Give this output only. Repeatable."
+)
+
+
+@click.command()
+@click.argument("store")
+@_selection
+@_outputs
+@click.option("--largest", metavar="AXIS", help="Find the largest value that meets --where.")
+@click.option("--smallest", metavar="AXIS", help="Find the smallest value that meets --where.")
+@click.option("--where", multiple=True, metavar="CONDITION", help="Such as 'M_yield >= 50 kN m'.")
+@click.option("--throughout", is_flag=True, help="Stop at the first value that breaks --where.")
+@click.option("--min", "minimum", metavar="OUTPUT", help="Find where this output is least.")
+@click.option("--max", "maximum", metavar="OUTPUT", help="Find where this output is greatest.")
+@click.option("--over", multiple=True, metavar="AXIS", help="Envelope over this axis. Repeatable.")
+@click.option("--valid", "valid_only", is_flag=True, help="Pass over points with flags.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON, in N, mm and MPa.")
+@click.option("-o", "--output", metavar="FILE", help="Write the answer: .csv, .tsv, .xlsx or .nc.")
+def query(
+    store: str, assignments: tuple[str, ...], as_json: bool, output: str | None, **question: Any
+) -> None:
+    """Read a store at any point, or ask it a design question.
+
+    A value may lie between grid values, but not outside them, and may carry a unit. AXIS=LOW:HIGH
+    is a range, and an axis given twice is a list. An answer over several points is a CSV table.
+    The exit status is 1 if the answer needs points that are not computed yet.
+
+    \b
+    steelsweep query joint.zarr width_ratio=0.63 chord_slenderness=25
+    steelsweep query joint.zarr --largest chord_slenderness --where 'M_yield >= 20 kN m'
+    steelsweep query joint.zarr --min M_yield --over width_ratio
+    steelsweep query joint.zarr --max M_yield --valid
+    """
+    from ...store.queries import NotComputed
+    from ...store.variables import NOT_COMPUTED
+    from .. import querying
+
+    if as_json and output:
+        raise click.UsageError("Give --json or -o, not both.")
+    if output:
+        querying.check_export_path(output)
+    answer = querying.query(store, _read_assignments(assignments), **question)
+    if output:
+        _say_written(querying.export(answer, output), output)
+    elif as_json:
+        is_extreme = question["minimum"] or question["maximum"]
+        _print_json(answer if answer.dims or is_extreme else answer.reset_coords(drop=True))
+    else:
+        _print_text(answer)
+    sys.stdout.flush()
+    if (answer["flags"].values & NOT_COMPUTED).any():
+        raise NotComputed
+
+
+@click.command()
+@click.argument("store")
+@_selection
+@click.option("-o", "--output", required=True, metavar="FILE", help=".csv, .tsv, .xlsx or .nc.")
+@_outputs
+@click.option("--valid", "valid_only", is_flag=True, help="Leave flagged values blank.")
+def export(store: str, assignments: tuple[str, ...], output: str, **options: Any) -> None:
+    """Write a store, or part of it, as a table or as NetCDF.
+
+    AXIS=VALUE fixes an axis at a grid value, AXIS=LOW:HIGH is a range, and an axis given twice is
+    a list. Values may carry units. A table has a row for each point, and units in its header.
+
+    \b
+    steelsweep export joint.zarr width_ratio=0.5:0.8 --only M_yield -o joint.xlsx
+    """
+    from .. import querying
+
+    _say_written(querying.export(store, output, _read_assignments(assignments), **options), output)
+
+
+def _read_assignments(words: Sequence[str]) -> dict[str, str | list[str]]:
+    """The text given for each axis, or a list of them if it is given more than once."""
+    from ...studies import parse_assignments
+
+    groups: list[list[str]] = []
+    for word in words:
+        if not groups or {"=", "＝"} & set(word):
+            groups.append([])
+        groups[-1].append(word)
+    values: dict[str, list[str]] = {}
+    for group in groups:
+        for name, value in parse_assignments(group).items():
+            values.setdefault(name, []).append(value)
+    return {name: texts if len(texts) > 1 else texts[0] for name, texts in values.items()}
+
+
+def _print_text(answer: "xr.Dataset") -> None:
+    from ...store.export import describe_point, header, row_batches
+    from ...studies.table_writer import write_text
+
+    if answer.dims:
+        write_text(sys.stdout, header(answer), row_batches(answer))
+    else:
+        click.echo(describe_point(answer))
+
+
+def _print_json(answer: "xr.Dataset") -> None:
+    """One object, or a list of them. As in ``eval``, flags and the model's categories are codes."""
+    from ...store.export import column_names, row_batches
+
+    names = column_names(answer)
+    coded = [name for name in names if answer[name].dtype.kind in "iu" and name != "outcome"]
+    rows = (row for batch in row_batches(answer, coded=coded) for row in batch)
+    objects = (json.dumps(dict(zip(names, row, strict=True))) for row in rows)
+    if not answer.dims:
+        click.echo(next(objects))
+        return
+    for number, text in enumerate(objects):
+        sys.stdout.write((",\n" if number else "[\n") + text)
+    sys.stdout.write("\n]\n")
+
+
+def _say_written(points: int, output: str) -> None:
+    from ..wording import counted
+
+    click.echo(f"Wrote {counted(points, 'point')} to {output}.", err=True)
+
+
+commands = [query, export]
