@@ -19,7 +19,7 @@ from .values import read_number, read_value
 
 MAX_AXIS_LENGTH = 1_000_000
 MAX_NAME_LENGTH = 64
-MAX_TEXT_LENGTH = 1000
+MAX_CHARACTERS = 50_000_000
 _RANGE_KEYS = ("start", "stop", "step", "num")
 _WINDOWS_DEVICES = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)[0-9]")
 
@@ -120,7 +120,7 @@ def read_axis(name: str, spec: Any, item: Input | None) -> tuple[Axis, str]:
 def text_array(texts: list[str]) -> NDArray[np.str_]:
     """Text as an array, every item of which takes the room of the longest."""
     longest = max(map(len, texts), default=0)
-    if longest > MAX_TEXT_LENGTH or longest * len(texts) > 100 * MAX_AXIS_LENGTH:
+    if longest * len(texts) > MAX_CHARACTERS:
         raise InputError(f"A text of {longest:,} characters is too long for {len(texts):,} values.")
     return np.array(texts, dtype=str)
 

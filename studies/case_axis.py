@@ -23,7 +23,7 @@ from .axes import (
 )
 from .cells import as_text, is_not_given, is_quantity
 from .headers import split_heading
-from .input_columns import read_input, warn_of_misspellings
+from .input_columns import read_input, warn_of_spare_columns
 from .messages import located, quoted
 from .numerals import readings
 from .table import Column, Table
@@ -68,7 +68,7 @@ def read_case_axis(
     wanted = _wanted_columns(table, study)
     taken = {column.position for column in wanted.values()}
     spare = [position for position in range(len(table.names)) if position not in taken]
-    warn_of_misspellings(table, study.model, {*wanted, *study.given}, spare)
+    warn_of_spare_columns(table, study.model, {*wanted, *study.given}, spare)
     labels, key = _labels(table, text_key(spec, "key"), spare)
 
     columns, written = {}, {}

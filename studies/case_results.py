@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 
 from ..kernels import InputError, Model
 from .cells import BATCH, as_text, is_blank
-from .messages import some
 from .table import Table
 from .table_writer import MAX_SHEET_ROWS, write_table, write_text
 from .units import stored_unit
@@ -91,7 +90,7 @@ class CaseResults:
         if renamed := [headings[name] for name in self.values if headings[name] != name]:
             warnings.warn(
                 f"{self.table.origin} already has columns named like outputs. They are kept, and "
-                f"the new values are under {some(renamed)}.",
+                f"the new values are under names such as {renamed[0]}.",
                 stacklevel=2,
             )
         return headings

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..kernels import InputError, Model
 from .case_results import CaseResults
 from .cells import BATCH
-from .input_columns import read_input, warn_of_misspellings
+from .input_columns import read_input, warn_of_spare_columns
 from .messages import located, some
 from .table import Column, Table
 from .values import check_possible, implausible, loosely, read_value, warn_if_implausible
@@ -79,7 +79,7 @@ def _input_columns(model: Model, table: Table, fixed: Mapping[str, Any]) -> dict
         raise InputError(f"{table.origin} has a column for {name}, so do not give it as well.")
     taken = {column.position for column in columns.values()}
     spare = [position for position in range(len(table.names)) if position not in taken]
-    warn_of_misspellings(table, model, {*columns, *fixed}, spare)
+    warn_of_spare_columns(table, model, {*columns, *fixed}, spare)
     missing = [
         item.name
         for item in model.inputs
@@ -120,8 +120,10 @@ class _Job:
                 if not (item := self.model.input(name)).is_text:
                     suspects[name][rows] = implausible(item, self.values[name][rows])
                     self._reject_impossible(name, rows)
-            for start in range(0, len(rows), BATCH):
-                self._evaluate(rows[start : start + BATCH], names)
+            # The model holds each text of a batch at the length of the longest.
+            size = BATCH // 10 if any(self.model.input(name).parse for name in names) else BATCH
+            for start in range(0, len(rows), size):
+                self._evaluate(rows[start : start + size], names)
         for name, where in suspects.items():
             if len(rows := np.flatnonzero(where)):
                 place = self.table.place(int(rows[0]), self.columns[name])
@@ -173,7 +175,7 @@ class _Job:
         item, values = self.model.input(name), self.values[name]
         for row in rows[item.impossible(values[rows])].tolist():
             try:
-                check_possible(item, values[row])
+                check_possible(item, float(values[row]))
             except InputError as error:
                 self.problems.setdefault(
                     row, f"{self.table.place(row, self.columns[name])}: {error}"

@@ -238,11 +238,12 @@ def _common_dimension(operands: list[Kind]) -> Dimension | None:
     known = list(dict.fromkeys(item.dimension for item in operands if item.dimension))
     if len(known) > 1:
         raise InputError(f"It adds or compares {kind(known[0])} and {kind(known[1])}.")
-    if known and any(item.converted and item.dimension for item in operands):
-        for item in operands:
-            if item.number and not item.dimension:
-                raise InputError(
-                    f"Give {item.number:g} a unit, as in {item.number:g} [{base_unit(known[0])}]: "
-                    "it stands beside a value that was converted to N, mm and MPa."
-                )
+    bare = [item.number for item in operands if item.number and not item.dimension]
+    if bare and any(item.converted for item in operands):
+        units = [base_unit(known[0])] if known else ["mm", "MPa", "-"]
+        examples = " or ".join(f"{bare[0]:g} [{unit}]" for unit in units)
+        raise InputError(
+            f"Give {bare[0]:g} a unit, as in {examples}: it stands beside a value that was "
+            "converted to N, mm and MPa."
+        )
     return known[0] if known else None

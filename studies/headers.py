@@ -37,7 +37,7 @@ def split_heading(heading: str) -> tuple[str, str]:
 
 def trailing_units(heading_name: str, name: str) -> list[str]:
     """The units that a heading such as ``width_cm`` or ``f_y / tf/cm2`` may add to ``name``."""
-    if not loosely(heading_name[: len(name)]) == loosely(name):
+    if loosely(heading_name[: len(name)]) != loosely(name):
         return []
     match = re.fullmatch(r"[ _,/]+(?:in )?(.+)", heading_name[len(name) :])
     spellings = [match[1].replace("_", joint) for joint in " /"] if match else []
@@ -53,8 +53,8 @@ def find_header(rows: Sequence[Sequence[Any]], expected: Collection[str]) -> Hea
     for position, cells in enumerate(filled):
         words = [as_text(cell) for cell in cells if not is_quantity(cell)]
         names = {loosely(split_heading(word)[0]) for word in words}
-        # A row of words and numbers that is half as wide as the table is a row of data.
-        in_data |= best.width * 2 > widest and len(words) < len(cells) > widest / 2
+        # Below a row of words that nearly spans the table, a wide row with numbers is data.
+        in_data |= best.width >= 0.75 * widest and len(words) < len(cells) > widest / 2
         candidate = Header(len(names & wanted), 0 if in_data else len(words), position)
         if candidate[:2] > best[:2] and not is_unit_row(cells):
             best = candidate
@@ -66,7 +66,7 @@ def is_unit_row(cells: Sequence[Any]) -> bool:
     texts = [bare_unit(cell) for cell in cells if not is_blank(cell)]
     units = [known_unit(text) for text in texts]
     return (
-        not any(is_quantity(text) and text != "1" for text in texts)
+        not any(map(is_quantity, cells))
         and any(unit and unit != (1, NUMBER) for unit in units)
         and 2 * sum(map(bool, units)) >= len(units)
     ) or (bool(texts) and set(texts) == {"-"})

@@ -14,13 +14,23 @@ from ..kernels import Input, InputError, Model
 from .cells import Unreadable, as_text, batches, is_not_given
 from .messages import quoted
 from .table import Column, Table
+from .units import NUMBER, known_unit
 from .values import loosely, read_value
+
+_ALIKE = 0.78
+_UNIT_HEADINGS = ("unit", "units", "単位", "einheit", "unité")
+_SUMMARY_LABELS = ("total", "sum", "mean", "average", "合計", "計", "平均", "summe", "mittelwert")
 
 
 def read_input(table: Table, column: Column, item: Input) -> tuple[NDArray[Any], dict[int, str]]:
     """An input's values, NaN or empty where blank or bad, and the problem at each bad position."""
     if not item.is_text:
         return table.read_numbers(column, item.unit)
+    if known_unit(column.unit) not in (None, (1, NUMBER)):
+        raise InputError(
+            f"{table.origin}, column {quoted(table.headers[column.position])}: {item.name} is "
+            f"text, and takes no unit ({item.meaning})."
+        )
     values, problems = np.full(len(table), "", StringDType()), {}
     for start, batch in batches(table.columns[column.position]):
         known = {cell: _read_text(cell, item) for cell in set(batch)}
@@ -29,24 +39,32 @@ def read_input(table: Table, column: Column, item: Input) -> tuple[NDArray[Any],
     return values, problems
 
 
-def warn_of_misspellings(
+def warn_of_spare_columns(
     table: Table, model: Model, given: Collection[str], spare: Iterable[int]
 ) -> None:
-    """Warn if a ``spare`` column seems meant for an input that is not ``given``."""
+    """Warn if a column that is not read seems to hold units, or an input that is not ``given``."""
     absent = [item for item in model.inputs if item.name not in given]
     outputs = {output.name for output in model.outputs}
     for position in spare:
-        name = table.names[position]
+        name, heading = table.names[position], quoted(table.headers[position])
         likeness = {item.name: _likeness(name, item) for item in absent}
-        if name not in outputs and max(likeness.values(), default=0) >= 0.78:
+        if loosely(name) in _UNIT_HEADINGS:
+            _warn(table, f"the column {heading} is not read. Put a unit in a heading: width [cm].")
+        elif name not in outputs and max(likeness.values(), default=0) >= _ALIKE:
             item = model.input(max(likeness, key=likeness.__getitem__))
-            fallback = item.same_as or item.default
-            effect = "" if fallback is None else f", and {item.name} = {fallback} is used"
-            warnings.warn(
-                f"{table.origin}: the column {quoted(table.headers[position])} is not an input"
-                f"{effect.replace('.0 is', ' is')}. Did you mean {item.name!r}?",
-                stacklevel=2,
+            fallback = str(item.same_as or item.default).removesuffix(".0")
+            effect = "" if item.required or item.optional else f", so {item.name} = {fallback}"
+            _warn(
+                table, f"the column {heading} is not an input{effect}. Did you mean {item.name!r}?"
             )
+        if loosely(as_text(table.columns[position][-1])) in _SUMMARY_LABELS:
+            _warn(
+                table, f"{table.place(len(table) - 1)} looks like a total, but is read as a case."
+            )
+
+
+def _warn(table: Table, message: str) -> None:
+    warnings.warn(f"{table.origin}: {message}", stacklevel=3)
 
 
 def _read_text(cell: Any, item: Input) -> tuple[str, str]:
@@ -62,7 +80,7 @@ def _likeness(name: str, item: Input) -> float:
     """From 0 to 1, how like the input's name, symbol or meaning a heading is."""
     heading, own = loosely(name[:100]), loosely(item.name)
     if heading.startswith(f"{own}_") or heading.endswith(f"_{own}"):
-        return 0.8
+        return _ALIKE
     if sorted(heading.split("_")) == sorted(own.split("_")) or sorted(heading) == sorted(own):
         return 1
     letters = [re.sub(r"[\W_]", "", loosely(text)) for text in (heading, own, item.meaning)]

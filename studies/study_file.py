@@ -1,6 +1,7 @@
 """Read a study from a TOML file, or one of the built-in studies by name."""
 
 import json
+import math
 import os
 import re
 import tomllib
@@ -26,6 +27,7 @@ from .values import check_possible, read_value, warn_if_implausible
 from .wiring import MAX_AXES, Setting, why_unused
 
 MAX_FILE_SIZE = 2_000_000
+MAX_POINTS = 10**16
 _BUILTIN = Path(__file__).with_name("builtin")
 _SHIPPED_DATA = Path(__file__).with_name("data")
 _KEYS = ("title", "model", "outputs", "dtype", "axes", "inputs", "chart")
@@ -181,7 +183,9 @@ def _read_axes(
             else:
                 axis, unit = read_axis(name, spec, feeds.get(name))
                 units = {name: unit}
-        axes.append(axis)
+            axes.append(axis)
+            if math.prod(len(axis.values) for axis in axes) > MAX_POINTS:
+                raise InputError(f"With it the grid passes the limit of {MAX_POINTS:.0e} points.")
         for column, unit in units.items():
             if unit or column in feeds:
                 written[column] = unit or feeds[column].unit

@@ -183,8 +183,8 @@ class Table:
         (decimal,) = marks
         warnings.warn(
             f"{self.origin}, column {quoted(self.headers[column.position])}: a number such as "
-            f"1{mark}250 is read as {1.25 if decimal == mark else 1250}. If that is wrong, name the "
-            "decimal mark (--decimal, or decimal in a study).",
+            f"1{mark}250 is read as {1.25 if decimal == mark else 1250}. If that is wrong, name "
+            "the decimal mark (--decimal, or decimal in a study).",
             stacklevel=2,
         )
         return decimal

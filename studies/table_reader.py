@@ -172,7 +172,7 @@ def _check_size(rows: int, columns: int) -> None:
 def _gather(
     rows: Iterator[Row], width: int, dtype: Any
 ) -> tuple[list[NDArray[Any]], NDArray[np.int64], NDArray[np.int64]]:
-    """The columns, and the number and length of each row. Arrays hold text more tightly than lists."""
+    """The columns, as arrays to save memory, and the number and length of each row."""
     parts: list[list[NDArray[Any]]] = []
     numbers: list[int] = []
     lengths: list[int] = []
@@ -224,7 +224,7 @@ def _with_units(headers: list[str], cells: Sequence[Any]) -> list[str]:
     merged = []
     for heading, unit in zip(headers, units, strict=False):
         own = known_unit(written := split_heading(heading)[1])
-        if unit and written and own and own != known_unit(unit):
+        if unit not in ("", "-") and written and own and own != known_unit(unit):
             raise InputError(f"The column {quoted(heading)} has another unit, {unit}, beneath it.")
         adds = unit not in ("", "-") and not (written and own) and unit != plain(heading)
         merged.append(f"{split_heading(heading)[0]} [{unit}]" if adds else heading)

@@ -23,7 +23,7 @@ _ODDITIES = {
         f"|(?<=[a-z]){_KANJI}|{_KANJI}(?=[a-z])"
     ),
     "cp1252": re.compile(
-        "[‚ƒ†‡ˆ‰Š‹ŒŽ˜›Ÿ¤¦¨¬¯¸]|[‘’”•–—™][^\x00-\x7f]|[•–—™][A-Za-z@-`{-~]|[^\x00-\x7f]{4}"
+        "[‚ƒ†‡ˆ‰Š‹ŒŽ˜›Ÿ¤¦¨¬¯¸]|[‘’”•–—™][^\x00-\x7f]|[•–—™][A-Za-z@-`{-~]|[^\x00-\x7f]{3}"
     ),
 }
 _SAMPLE = 200_000
@@ -56,7 +56,7 @@ def decode(data: bytes, origin: str, encoding: str | None = None) -> str:
         if encoding:
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise InputError(f"Line {line} is not {encoding} text. Save it as UTF-8.") from None
-        text = _decode_code_page(data, origin)
+        text = _decode_damaged_utf8(data, origin) or _decode_code_page(data, origin)
     if "\0" in text:
         raise InputError("It is not a text file.")
     # Old DOS programs end a file with Ctrl-Z.
@@ -68,6 +68,17 @@ def _unmarked_utf16(data: bytes) -> str | None:
     if max(even, odd) * 10 <= len(data[:4096]):
         return None
     return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _decode_damaged_utf8(data: bytes, origin: str) -> str | None:
+    """Text that is UTF-8 but for a few bytes. A code page's bytes are seldom valid UTF-8."""
+    text = data.decode("utf-8", "replace")
+    damaged = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) - damaged < 3 * damaged:
+        return None
+    line = text.count("\n", 0, text.index("\ufffd")) + 1
+    warnings.warn(f"{origin}: line {line} has a byte that is not UTF-8 text.", stacklevel=2)
+    return text
 
 
 def _decode_code_page(data: bytes, origin: str) -> str:

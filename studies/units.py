@@ -78,8 +78,6 @@ _UNITS |= {
     for force in ("n", "dan", "kn", "mn", "kgf", "tf", "kip")
     for length in ("mm", "cm", "m", "in", "ft")
 }
-# Letter case is ignored, but these are other SI units as they stand.
-_OTHER_UNITS = ("mN", "nm", "Mm")
 _MASSES = ("t", "ton", "tons", "tonne", "tonf", "kg", "tm")
 _KINDS = {
     NUMBER: "a pure number",
@@ -90,9 +88,10 @@ _KINDS = {
     (1, 1, 0): "a moment",
     (0, 2, 0): "an area",
 }
-_TERM = re.compile(r'([a-zA-Z]+|[%‰°"])(?:\^(-?[1-9])|([1-9]))?')
+_TERM = re.compile(r'([a-zA-Z]+|[%‰°"])(?:\^?(-?[1-9]))?')
 
 
+@lru_cache(maxsize=1024)
 def factor(from_unit: str, to_unit: str) -> float:
     """What to multiply by to turn a value in ``from_unit`` into one in ``to_unit``.
 
@@ -117,9 +116,9 @@ def parse_quantity(text: str, unit: str) -> float:
 
 def convert_typed(value: float, from_unit: str, to_unit: str) -> float:
     """`convert` for a typed decimal, so that 1.1 cm is the same float as 11 mm."""
-    if _ratio(from_unit, to_unit) == 1:
+    if (scale := factor(from_unit, to_unit)) == 1:
         return value
-    converted = float(f"{convert(value, from_unit, to_unit):.15g}")
+    converted = float(f"{value * scale:.15g}")
     if not math.isfinite(converted):
         raise InputError(f"{value:g} {from_unit} is too large a number.")
     return converted
@@ -141,9 +140,10 @@ def parse_unit(text: str) -> Unit:
     for side, sign in sides + [(below, -1)] * len(slash):
         for term in re.split(r"[ *·・⋅.-]+(?![0-9])", side.strip(" ()").removesuffix(".")):
             match = _TERM.fullmatch(term)
-            if not match or match[1] in _OTHER_UNITS or match[1].lower() not in _UNITS:
+            # Letter case is ignored, but mN is surely not MN.
+            if not match or match[1] == "mN" or match[1].lower() not in _UNITS:
                 raise _unknown(text, match[1] if match else "")
-            unit, power = _UNITS[match[1].lower()], sign * int(match[2] or match[3] or 1)
+            unit, power = _UNITS[match[1].lower()], sign * int(match[2] or 1)
             if unit.dimension == (1, 1, 0):
                 # The power in kNm2 belongs to the length alone.
                 unit, power = _joined_moment(match[1].lower(), abs(power)), power // abs(power)

@@ -84,7 +84,8 @@ def _point_lines(model: "Model", point: Mapping[str, Any]) -> Iterator[str]:
     for name, shown, meaning in rows:
         yield f"{name:{names}}  {shown:{values}}  {meaning}".rstrip()
     for rule in rules:
-        scope = f" (affects {', '.join(rule.outputs)})" if rule.outputs else ""
+        affected = [name for name in rule.outputs if name in point]
+        scope = f" (affects {', '.join(affected)})" if affected else ""
         yield f"  {rule.name}: {rule.meaning}{scope}"
 
 
