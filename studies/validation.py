@@ -49,7 +49,7 @@ class Statistics:
 
     def describe(self, prefix: str = "") -> str:
         """Those that are known, after ``prefix``; empty if none is."""
-        forms = {"n = {}": self.count, "mean {:#.3g}": self.mean, "CoV {:#.2g}": self.cov}
+        forms = {"n = {}": self.count, "mean {:.2f}": self.mean, "CoV {:.2g}": self.cov}
         known = [form.format(value) for form, value in forms.items() if value is not None]
         return prefix + ", ".join(known) if known else ""
 
@@ -140,9 +140,8 @@ class Check:
         if self.author.mean is not None or self.author.cov is not None:
             parts.append(f"within {self.tolerance:g}")
         if self.row_tolerance is not None:
-            percent = 100 * np.asarray(self.row_tolerance)
-            limits = dict.fromkeys(f"{value:.2g}" for value in (percent.min(), percent.max()))
-            parts.append(f"each row {'-'.join(limits)} %")
+            percent = [f"{100 * value:.2g}" for value in np.unique(self.row_tolerance)]
+            parts.append(f"each row {'-'.join(dict.fromkeys(percent[:1] + percent[-1:]))} %")
         if self.least_right is not None:
             parts.append(f"at least {self.least_right}")
         return ", ".join(parts)

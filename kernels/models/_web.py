@@ -9,7 +9,7 @@ from ..holes import parse_holes
 
 _GRADIENT = {"load": ("gradient",)}
 
-SUPPORT = Input("support", "support of the edges", choices=("pinned", "fixed"))
+SUPPORT = Input("support", "edge support", choices=("pinned", "fixed"))
 # The solver takes more loads: dataclasses.replace(LOAD, choices=...).
 LOAD = Input("load", "kind of load", choices=("shear", "gradient"))
 ASPECT = Input("aspect", "panel length over depth", "-", "a/h", domain="positive")

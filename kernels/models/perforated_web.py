@@ -156,7 +156,7 @@ def _layout_output(name: str, meaning: str, symbol: str, equations: str = "Table
     )
 
 
-_EQUATIONS = "(7)-(13), (17), (18)"
+_EQUATIONS = "(1)-(13), (17), (18)"
 _OUTPUTS = (
     Output("k_tau", "shear buckling coefficient", "-", r"k_\tau", equations=_EQUATIONS),
     Output(

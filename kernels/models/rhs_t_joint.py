@@ -35,12 +35,14 @@ def rhs_t_joint(
     narrow = below(b / B, 0.75)
     wide = ~narrow & below(b / B, 1)
     has_maximum = joints.has_maximum(B=B, T=T, b=b)
+    M_yield = cache(lambda: joints.yield_moment(**joint, D=D, L=L, sigma_yc=f_y_chord))
+    M_max = cache(
+        lambda: np.where(has_maximum, joints.maximum_moment(**joint, sigma_ub=f_u_branch), np.nan)
+    )
     results = {
-        "M_yield": lambda: joints.yield_moment(**joint, D=D, L=L, sigma_yc=f_y_chord),
+        "M_yield": M_yield,
         "yield_case": lambda: joints.yield_case(B=B, D=D, T=T, b=b),
-        "M_max": lambda: np.where(
-            has_maximum, joints.maximum_moment(**joint, sigma_ub=f_u_branch), np.nan
-        ),
+        "M_max": M_max,
         "failure_mode": lambda: joints.failure_mode(B=B, D=D, T=T, b=b, t=t),
         "face_indentation": lambda: joints.face_indentation(B=B, T=T, b=b),
         "indentation_case": lambda: np.where(at_least(B / T, 25), 1, 2),
@@ -54,6 +56,7 @@ def rhs_t_joint(
         "weld_over_web": lambda: wide & (joints.load_eccentricity(B=B, T=T, b=b, L=L) < -1e-9),
         "maximum_range": lambda: has_maximum & (outside(D / T, 17, 56) | outside(d / b, 1, 2.3)),
         "thickness_ratio": lambda: has_maximum & outside(t / T, 0.5, 1),
+        "yield_above_maximum": lambda: M_yield() > M_max(),
     }
     if f_y_branch is None:
         return results
@@ -115,7 +118,7 @@ model = Model(
         ),
         Output(
             "M_max",
-            "maximum moment, for b/(B - 4T) above 0.9",
+            "maximum moment (for b/(B - 4T) above 0.9)",
             "N mm",
             r"M_{c\mathrm{max}}",
             equations="(4.20)",
@@ -181,6 +184,11 @@ model = Model(
         ),
         Rule("maximum_range", "D/T outside 17 to 56, or d/b outside 1 to 2.3", outputs=_MAXIMUM),
         Rule("thickness_ratio", "t/T outside 0.5 to 1", outputs=_MAXIMUM),
+        Rule(
+            "yield_above_maximum",
+            "the two fits disagree: the yield moment exceeds the maximum",
+            outputs=(*_YIELD, *_MAXIMUM),
+        ),
         Rule(
             "en_range",
             "outside EN 1993-1-8's range: b/B 0.25 to 1, walls up to 35, depth/width 0.5 to 2",
