@@ -25,7 +25,7 @@ from .overlay import Overlay
 from .plan import Plan, Scale
 from .series import Series
 from .style import MARKERS, replacing
-from .surfaces import category_color, cell_edges, choose_shading
+from .surfaces import cell_edges, choose_shading
 
 _SYMBOLS = dict(
     zip(
@@ -75,23 +75,7 @@ def _content(plan: Plan, series: Sequence[Series], overlay: Overlay | None) -> d
         "series": [_series(plan, item, number, chosen) for number, item in enumerate(series)],
     }
     if spec.y_axis:
-        shading = choose_shading(plan, series)
-        content["z"] = {
-            "label": to_html(captions.value_label(plan)),
-            "levels": shading.levels.tolist() if spec.kind == "contour" else [],
-            "range": shading.extent,
-            "colors": [
-                [share, to_hex(tuple(shading.colormap(shading.norm([value]))[0]))]
-                for share, value in zip(
-                    np.linspace(0, 1, 256), np.linspace(*shading.extent, 256), strict=True
-                )
-            ],
-            "categories": {
-                code: {"label": html.escape(word.replace("_", " ")), "color": category_color(code)}
-                for code, word in series[0].categories.items()
-                if code
-            },
-        }
+        content["z"] = _shading(plan, series)
     if overlay:
         content["tests"] = {
             "x": positions(plan.x, overlay.x).tolist(),
@@ -101,6 +85,22 @@ def _content(plan: Plan, series: Sequence[Series], overlay: Overlay | None) -> d
             "places": {axis: places.tolist() for axis, places in overlay.places.items()},
         }
     return content
+
+
+def _shading(plan: Plan, series: Sequence[Series]) -> dict[str, Any]:
+    shading = choose_shading(plan, series)
+    return {
+        "label": to_html(captions.value_label(plan)),
+        "levels": shading.levels.tolist(),
+        "range": shading.extent,
+        "log": plan.spec.is_log("z"),
+        "colors": [to_hex(shading.colormap(index)) for index in range(shading.colormap.N)],
+        "categories": {
+            code: html.escape(word.replace("_", " "))
+            for code, word in series[0].categories.items()
+            if code
+        },
+    }
 
 
 def _naming(scale: Scale) -> dict[str, str]:

@@ -122,7 +122,7 @@ def _flag_rows(dataset: xr.Dataset) -> Iterator[list[str]]:
         names, {0: "inside every stated range", **descriptions}.items(), strict=True
     ):
         share = f"{counts[mask]:,} points ({100 * counts[mask] / total:.3g} %)"
-        yield [plain(name), sentence_case(plain(text)), share if counts[mask] else "no points"]
+        yield [plain(name), plain(text), share if counts[mask] else "no points"]
 
 
 def _typeset(rows: Sequence[_Row]) -> Iterator[Figure]:

@@ -51,7 +51,7 @@ def choose_shading(plan: Plan, series: Sequence[Series]) -> Shading:
     if words := series[0].categories:
         count = max(words)
         extent = (0.5, count + 0.5)
-        colors = [category_color(code) for code in range(1, count + 1)]
+        colors = [_category_color(code) for code in range(1, count + 1)]
         return Shading(ListedColormap(colors), Normalize(*extent), np.empty(0), extent)
     values = np.concatenate([item.data["value"].values.ravel() for item in series])
     values = values[np.isfinite(values)]
@@ -71,7 +71,7 @@ def choose_shading(plan: Plan, series: Sequence[Series]) -> Shading:
     return Shading(ListedColormap(colors), BoundaryNorm(bounds, len(colors)), levels, (low, high))
 
 
-def category_color(code: int) -> str:
+def _category_color(code: int) -> str:
     """The colour of a category, the same on every chart."""
     return CATEGORY_COLORS[(code - 1) % len(CATEGORY_COLORS)]
 
@@ -126,7 +126,9 @@ def surface_key(plan: Plan, series: Sequence[Series]) -> list[Artist]:
         if (series[0].data["value"] == code).any():
             label = f"{code}: {plain(word.replace('_', ' '))}"
             entries.append(
-                Patch(facecolor=category_color(code), edgecolor="black", linewidth=0.5, label=label)
+                Patch(
+                    facecolor=_category_color(code), edgecolor="black", linewidth=0.5, label=label
+                )
             )
     if any((item.data["value"].notnull() & (item.data["flags"] != 0)).any() for item in series):
         entries.append(Patch(label="Outside the stated range", **_HATCH))

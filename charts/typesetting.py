@@ -10,7 +10,7 @@ from .fonts import families_for, ignore_missing_glyphs
 
 # A word, which runs on through mathematics and across " = ", or one letter of Japanese.
 _WORD = re.compile(
-    r"(?:\\\$|\$[^$]*\$| [=≥≤] |(?<=\d) (?=(?:k?N|mm|MPa)\b)|[^\s\u3000-\u9fff]){1,60} *|. *"
+    r"(?:\\\$|\$[^$]*\$|\[[\w /]{1,12}\]| [=≥≤] |(?<=\d) (?=(?:k?N|mm|MPa)\b)|[^\s\u3000-\u9fff]){1,60} *|. *"
 )
 
 

@@ -44,7 +44,9 @@ function curveTraces(series, place) {
   const style = series.styles[place];
   const family = series.axes.includes(content.curves) && content.axes[content.curves];
   const member = family && `${family.short} = ${family.values[place]} ${family.unit}`.trim();
-  const name = [(content.series.length > 1 || !family) && series.label, member].filter(Boolean).join(", ");
+  const shortIsEnough = family && content.series.every((other) => other === series || other.short !== series.short);
+  const output = (content.series.length > 1 || !family) && (shortIsEnough ? series.short : series.label);
+  const name = [output, member].filter(Boolean).join(", ");
   const lines = { inside: { x: [], y: [] }, outside: { x: [], y: [] } };
   const kinds = Array.from(value, (_, i) => {
     const joined = content.x.continuous && branch[i] === branch[i + 1] && !isNaN(value[i] + value[i + 1]);
@@ -82,6 +84,22 @@ function curveTraces(series, place) {
   ];
 }
 
+// A value's place on the colour scale: the number of its band, if there are levels.
+function shade(value) {
+  const { levels, log } = content.z;
+  if (levels.length) return levels.filter((level) => level <= value).length + 0.5;
+  return log ? Math.log10(value) : value;
+}
+
+function colorScale() {
+  const { colors, label, levels, log } = content.z;
+  const colorscale = colors.flatMap((color, i) => [[i / colors.length, color], [(i + 1) / colors.length, color]]);
+  const colorbar = { title: { text: log && !levels.length ? `log<sub>10</sub> of ${label}` : label, side: "right" }, thickness: 16 };
+  if (!levels.length) return { colorscale, colorbar };
+  const ticks = { tickvals: levels.map((_, i) => i + 1), ticktext: levels.map(rounded) };
+  return { colorscale, colorbar: { ...colorbar, ...ticks }, zmin: 0, zmax: colors.length };
+}
+
 function surfaceTraces(series) {
   const { value, notes, branch } = slice(series, chosen);
   const { x, y, xEdges, yEdges } = series;
@@ -105,9 +123,9 @@ function surfaceTraces(series) {
     if (i + 1 < x.length && differ(k, k + 1)) add(edges, [i + 1, j], [i + 1, j + 1]);
     if (j + 1 < y.length && differ(k, k + x.length)) add(edges, [i, j + 1], [i + 1, j + 1]);
   });
-  const answer = (k) => (isNaN(value[k]) ? "no value" : isMap ? categories[value[k]].label : stated(series, value[k]));
+  const answer = (k) => (isNaN(value[k]) ? "no value" : isMap ? categories[value[k]] : stated(series, value[k]));
   const regions = [...new Set(Array.from(value, (_, k) => region(k)))].filter((code) => code >= 0).sort();
-  const contours = regions.flatMap((code) => {
+  const contours = (content.kind === "contour" ? regions : []).flatMap((code) => {
     const z = grid((k) => (region(k) === code ? value[k] : null));
     return content.z.levels.map((level) => ({
       ...silent, type: "contour", x, y, z, connectgaps: false, showscale: false, autocontour: false,
@@ -116,14 +134,13 @@ function surfaceTraces(series) {
     }));
   });
   const key = (isMap ? regions : []).map((code) => ({
-    name: categories[code].label, x: [null], y: [null], mode: "markers",
-    marker: { symbol: "square", size: 14, color: categories[code].color, line: { width: 1 } },
+    name: categories[code], x: [null], y: [null], mode: "markers",
+    marker: { symbol: "square", size: 14, color: content.z.colors[code - 1], line: { width: 1 } },
   }));
   return [
     {
-      type: "heatmap", meta: "points", x: xEdges, y: yEdges, z: grid((k) => (isNaN(value[k]) ? null : value[k])),
-      zmin: content.z.range[0], zmax: content.z.range[1], colorscale: content.z.colors, showscale: !isMap,
-      colorbar: { title: { text: content.z.label, side: "right" }, thickness: 16 }, hoverinfo: "text",
+      type: "heatmap", meta: "points", x: xEdges, y: yEdges, z: grid((k) => (isNaN(value[k]) ? null : shade(value[k]))),
+      zmin: shade(content.z.range[0]), zmax: shade(content.z.range[1]), ...colorScale(), showscale: !isMap, hoverinfo: "text",
       text: grid((k, i, j) => hover([stated(content.x, x[i]), stated(content.y, y[j]), answer(k)], notes[k])),
     },
     ...contours,
@@ -153,22 +170,25 @@ function testTraces() {
   });
 }
 
-function axisLayout(scale) {
+function axisLayout(scale, edges) {
+  const limits = scale.limits ?? (edges && [edges[0], edges.at(-1)]);
   return {
-    title: { text: scale.label }, type: scale.log ? "log" : "linear", automargin: true, exponentformat: "power",
+    title: { text: scale.label, standoff: 10 }, type: scale.log ? "log" : "linear", automargin: true, exponentformat: "power",
     showline: true, mirror: true, zeroline: false, ticks: "inside", showgrid: content.kind === "curves",
-    ...(scale.limits && { range: scale.log ? scale.limits.map(Math.log10) : scale.limits }),
+    ...(limits && { range: scale.log ? limits.map(Math.log10) : limits }),
     ...(scale.words && { tickvals: [...scale.words.keys()], ticktext: scale.words }),
   };
 }
 
 function draw() {
+  const shown = content.series[chosenSeries];
   const isCurves = content.kind === "curves";
   const traces = isCurves
     ? content.series.flatMap((series) => series.styles.flatMap((_, place) => curveTraces(series, place)))
-    : surfaceTraces(content.series[chosenSeries]);
+    : surfaceTraces(shown);
   const layout = {
-    xaxis: axisLayout(content.x), yaxis: axisLayout(content.y), hovermode: "closest", showlegend: true,
+    xaxis: axisLayout(content.x, shown.xEdges), yaxis: axisLayout(content.y, shown.yEdges),
+    hovermode: "closest", showlegend: true,
     legend: isCurves ? { tracegroupgap: 0 } : { orientation: "h", y: 1.02, yanchor: "bottom" },
     font: { family: "Georgia, 'Times New Roman', serif", size: 14, color: "#111" },
     margin: { t: 40 }, uirevision: "keep the zoom",

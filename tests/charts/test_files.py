@@ -85,7 +85,7 @@ def test_the_report_has_sources_inputs_flags_and_every_chart(cli, t_joint_store,
     inside = int((t_joint["flags"] == 0).sum())
     for words in ("T-joints", "Tabuchi", "chord_width", "200 mm", "without safety factors"):
         assert words in front
-    assert f"Inside every stated range {inside} points" in front
+    assert f"inside every stated range {inside} points" in front
     assert "Yield moment" in curves and "face bending" in modes
 
 

@@ -101,8 +101,9 @@ def test_contours_keep_to_their_branch(beam, tmp_path):
     seen = explore(
         tmp_path / "a.html",
         """await choose("grade", 1);
+        const contours = plot.data.filter(({ type }) => type === "contour");
         return {
-          rows: plot.data.filter(({ type }) => type === "contour").map(({ z }) => z[0].map(Boolean)),
+          rows: contours.map(({ z }) => z[0].map(Boolean)),
           hatched: [...new Set(trace("outside").x)], hover: await pointAt(3, 20),
         };""",
     )
