@@ -80,4 +80,4 @@ def equal_row(*, aspect: float, hole_ratio: float, hole_count: int, pitch_ratio:
     """
     count = 0 if hole_ratio == 0 else hole_count
     offsets = (np.arange(count) - (count - 1) / 2) * (pitch_ratio if count > 1 else 0)
-    return np.column_stack([aspect / 2 + offsets, np.zeros(count), np.full(count, hole_ratio)])
+    return np.array([(aspect / 2 + offset, 0, hole_ratio) for offset in offsets]).reshape(-1, 3)

@@ -13,7 +13,7 @@ from ... import sweep
 if TYPE_CHECKING:
     from ...studies import Check
 
-_HEADER = ("", "n", "mean", "CoV", "author's", "must be", "")
+_HEADER = ("n", "mean", "CoV", "author's", "must be", "")
 _MOST_DEPARTURES = 5
 
 
@@ -54,7 +54,7 @@ def _report(checks: "list[Check]") -> str:
     lines = ["Mean and CoV are of test/predicted, or of reference/predicted."]
     for model, group in groupby(checks, lambda check: check.model):
         notes: list[str] = []
-        rows = [(model, *_HEADER[1:]), *(_row(check, notes) for check in group)]
+        rows = [(model, *_HEADER), *(_row(check, notes) for check in group)]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines += ["", *("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)]
         for number, note in enumerate(notes, 1):
@@ -68,7 +68,8 @@ def _row(check: "Check", notes: list[str]) -> tuple[str, ...]:
     if len(departures) > _MOST_DEPARTURES:
         departures[_MOST_DEPARTURES:] = [f"and {len(departures) - _MOST_DEPARTURES} more"]
     marks = ""
-    for note in filter(None, [check.note, departures and f"Failed: {'; '.join(departures)}."]):
+    failure = f"Failed: {'; '.join(departures)}." if departures else ""
+    for note in filter(None, [check.note, failure]):
         if note not in notes:
             notes.append(note)
         marks += f" [{notes.index(note) + 1}]"
