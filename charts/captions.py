@@ -8,7 +8,7 @@ import xarray as xr
 
 from ..store.conditions import Condition
 from ..store.variables import FAILED, categories, is_numeric
-from .labels import Quantity, number_text, plain, sentence_case, unit_text
+from .labels import Quantity, number_text, plain, prose, sentence_case, unit_text
 from .overlay import Overlay
 from .plan import Plan
 from .series import Series
@@ -22,7 +22,13 @@ _MAX_LISTED = 6
 def caption(plan: Plan, series: Sequence[Series], overlay: Overlay | None) -> str:
     """The question, sources, equations and fixed inputs, then the marks that the chart has."""
     sentences = [f"{PARTIAL}."] * plan.is_partial
-    sentences += [*_question(plan), *_sources(plan), *_fixed(plan), *_marks(plan, series)]
+    sentences += [
+        *_question(plan),
+        *_families(plan),
+        *_sources(plan),
+        *_fixed(plan),
+        *_marks(plan, series),
+    ]
     sentences += [overlay.sentence] if overlay else []
     return " ".join([*sentences, NOT_FOR_DESIGN])
 
@@ -34,7 +40,7 @@ def _marks(plan: Plan, series: Sequence[Series]) -> list[str]:
     for item in series:
         value, flags = item.data["value"].values, item.data["flags"].values
         gap = np.isnan(value)
-        outside += map(plain, item.explain(int(np.bitwise_or.reduce(flags[~gap]))))
+        outside += map(prose, item.explain(int(np.bitwise_or.reduce(flags[~gap]))))
         missing += _gap_reasons(plan, item, flags[gap])
         jumps |= any(_jumps(item.data, axis) for axis in (plan.along, plan.spec.y_axis) if axis)
     sentences = []
@@ -75,7 +81,7 @@ def value_label(plan: Plan) -> str:
     return sentence_case(prefix + text) + quantities[0].unit_suffix
 
 
-def input_statements(catalogue: Catalogue, dataset: xr.Dataset) -> dict[str, str]:
+def _input_statements(catalogue: Catalogue, dataset: xr.Dataset) -> dict[str, str]:
     """A statement such as ``B = 200 mm`` for each input that is not an axis."""
     inputs = inputs_of(dataset)
     named = {str(name): item.attrs for name, item in dataset.coords.items()} | inputs
@@ -119,6 +125,13 @@ def _question(plan: Plan) -> Iterator[str]:
         yield f"{subject} {', then the '.join(taken)}; points without a value are passed over."
 
 
+def _families(plan: Plan) -> Iterator[str]:
+    """The meanings of the symbols that head the legend and the panels."""
+    for part, axis in (("Curves", plan.spec.curves), ("Panels", plan.spec.panels)):
+        if axis and (quantity := plan.axes[axis].quantity).symbol:
+            yield f"{part}: {quantity.described}."
+
+
 def _condition_text(plan: Plan, condition: Condition) -> str:
     variable = plan.sources[0].dataset[condition.name]
     quantity = plan.catalogue.quantity(condition.name, variable.attrs)
@@ -142,6 +155,8 @@ def _sources(plan: Plan) -> Iterator[str]:
         for name in dict.fromkeys([*names, plan.spec.x]):
             if name in dataset.data_vars and (equations := dataset[name].attrs.get("equations")):
                 short = Quantity.from_attributes(name, dataset[name].attrs).short
+                if equations.startswith("("):
+                    equations = f"{'Eqs' if equations.count('(') > 1 else 'Eq.'} {equations}"
                 symbols.setdefault(plain(equations), []).append(short)
         parts = [f"{', '.join(shorts)}: {equations}" for equations, shorts in symbols.items()]
         origin = dataset.attrs.get("source") or f"model {dataset.attrs.get('model', 'unknown')}"
@@ -157,7 +172,7 @@ def _fixed(plan: Plan) -> Iterator[str]:
             _stated(plan.catalogue.quantity(name, item.attrs), item.values.item())
             for name, item in points.items()
         ]
-        stated[store] = axes + list(input_statements(plan.catalogue, dataset).values())
+        stated[store] = axes + list(_input_statements(plan.catalogue, dataset).values())
     first = next(iter(stated.values()))
     shared = [text for text in first if all(text in texts for texts in stated.values())]
     if shared:
@@ -168,9 +183,7 @@ def _fixed(plan: Plan) -> Iterator[str]:
 
 
 def _stated(quantity: Quantity, stored: float | str) -> str:
-    if isinstance(stored, str):
-        return f"{plain(quantity.name.replace('_', ' '))} = {plain(stored.replace('_', ' '))}"
-    return quantity.equals(stored * quantity.factor)
+    return quantity.equals(stored if isinstance(stored, str) else stored * quantity.factor)
 
 
 def _in_symbols(expression: str, quantities: dict[str, Quantity]) -> str:
@@ -179,18 +192,19 @@ def _in_symbols(expression: str, quantities: dict[str, Quantity]) -> str:
     def symbol(match: re.Match[str]) -> str:
         quantity = quantities.get(match[0])
         if quantity is None or not quantity.symbol:
-            return "√" if match[0] == "sqrt" else match[0]
+            return match[0]
         compound = "/" in quantity.symbol and match[0] != expression
         return f"({quantity.short})" if compound else quantity.short
 
     text = re.sub(r"(?<![\w.])[^\W\d]\w*", symbol, plain(expression))
+    text = re.sub(r"\bsqrt\((\d+)\)", r"$\\sqrt{\1}$", text)
     return re.sub(r"\s*(?<!\*)\*(?!\*)\s+|\s+/\s+", lambda m: "/" if "/" in m[0] else "·", text)
 
 
 def _gap_reasons(plan: Plan, series: Series, flags: np.ndarray) -> list[str]:
     attrs = series.source.dataset["flags"].attrs
     fatal = flags & np.uint64(int(attrs.get("impossible_mask", 0)) | FAILED)
-    reasons = list(map(plain, series.explain(int(np.bitwise_or.reduce(fatal)))))
+    reasons = list(map(prose, series.explain(int(np.bitwise_or.reduce(fatal)))))
     if (fatal == 0).any() and plan.spec.condition:
         reasons.append("no value meets the condition")
     elif (fatal == 0).any() and not series.remarks:

@@ -101,9 +101,9 @@ def draw_tests(ax: Axes, plan: Plan, overlay: Overlay, where: Mapping[str, Any])
             chosen = rows & (places == place)
             style = _test_style(number)
             if place != NO_MATCH:
-                style |= {"markerfacecolor": COLORS[place]}
+                style |= {"markeredgecolor": COLORS[place], "markeredgewidth": 1.3}
                 if len(overlay.y) == 1:
-                    style |= {"marker": MARKERS[place], "markersize": 7.5}
+                    style |= {"marker": MARKERS[place], "markersize": 7}
             artists += ax.plot(
                 positions(plan.x, overlay.x[chosen]),
                 positions(plan.y, y[chosen]),
@@ -124,8 +124,8 @@ def tests_key(plan: Plan, overlay: Overlay) -> list[Artist]:
     axis = plan.spec.curves or ""
     if axis not in overlay.places:
         return [Line2D([], [], label="Tests", **_test_style(0))]
-    style = _test_style(0) | {"marker": "o", "markersize": 7.5, "markerfacecolor": "0.6"}
-    entries: list[Artist] = [Line2D([], [], label="Tests, marked as their curve", **style)]
+    style = _test_style(0) | {"marker": "o", "markersize": 7, "markeredgewidth": 1.3}
+    entries: list[Artist] = [Line2D([], [], label="Tests (open, shaped as their curve)", **style)]
     if (overlay.places[axis] == NO_MATCH).any():
         label = f"Tests at other {plan.axes[axis].quantity.short}"
         entries.append(Line2D([], [], label=label, **_test_style(0)))
@@ -166,7 +166,9 @@ def _draw_curve(ax: Axes, plan: Plan, data: xr.Dataset, style: Style, phase: flo
     alone = present & ~before & ~after
     jump = present[1:] & present[:-1] & ~joined
     ends = (np.append(False, jump) | np.append(jump, False)) & ~alone
-    marked = alone | _spread(plan, x, before | after, phase) & (style["marker"] != "none")
+    marked = alone | _spread(plan, x, (before | after) & _within(y, plan.spec.ylim), phase) & (
+        style["marker"] != "none"
+    )
     line, dot = style | {"marker": "none"}, style | {"linestyle": "none", "zorder": 2.5}
     shape = "o" if style["marker"] == "none" else style["marker"]
     layers = {
@@ -197,21 +199,26 @@ def _polyline(
 
 def _spread(plan: Plan, x: NDArray[Any], usable: NDArray[Any], phase: float) -> NDArray[np.bool_]:
     """A few of the usable points, evenly spread over the visible width."""
-    low, high = sorted(plan.spec.xlim or (-np.inf, np.inf))
-    candidates = np.flatnonzero(usable & (x >= low) & (x <= high))
+    candidates = np.flatnonzero(usable & _within(x, plan.spec.xlim))
     chosen = np.zeros(x.shape, bool)
-    if candidates.size <= 2 * _MARKERS_PER_CURVE:
+    if x.size <= 2 * _MARKERS_PER_CURVE or not candidates.size:
         chosen[candidates] = True
         return chosen
     scaled = np.log if plan.x.log else np.asarray
     across = scaled(x[candidates])
     whole = plan.spec.xlim or (plan.x.values[:1] + plan.x.values[-1:]) or x[candidates]
     start, stop = scaled(min(whole)), scaled(max(whole))
-    targets = start + (np.arange(_MARKERS_PER_CURVE) + phase) / _MARKERS_PER_CURVE * (stop - start)
+    count = _MARKERS_PER_CURVE - 2 * bool(plan.spec.panels)
+    targets = start + (np.arange(count) + phase) / count * (stop - start)
     reached = targets[(targets >= across.min()) & (targets <= across.max())]
     for target in reached if reached.size else [np.median(across)]:
         chosen[candidates[np.abs(across - target).argmin()]] = True
     return chosen
+
+
+def _within(values: NDArray[Any], limits: Sequence[float] | None) -> NDArray[np.bool_]:
+    low, high = sorted(limits or (-np.inf, np.inf))
+    return (values >= low) & (values <= high)
 
 
 def _entry(plan: Plan, label: str, style: Style) -> Line2D:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -70,7 +71,8 @@ def draw(
     Parameters
     ----------
     ax
-        Axes to draw on, one for each panel. The caption is then returned but not drawn.
+        Axes to draw on, one for each panel. They keep their own style, and the caption is
+        returned but not drawn.
     tests
         Test results: one variable a column, named and measured as in the store.
     units
@@ -90,7 +92,7 @@ def draw_plan(
     """Draw the numbers that were read for ``plan``."""
     panels = list(_panels(plan, series))
     caption = captions.caption(plan, series, overlay)
-    with paper_style(), ignore_missing_glyphs():
+    with paper_style() if ax is None else nullcontext(), ignore_missing_glyphs():
         axes = _new_axes(plan, len(panels)) if ax is None else _given_axes(ax, len(panels))
         figure = axes[0].get_figure(root=True)
         assert figure is not None

@@ -42,6 +42,9 @@ def set_scales(ax: Axes, plan: Plan) -> None:
             (ax.set_xlim if axis is ax.xaxis else ax.set_ylim)(*limits)
         if scale.log:
             _log_ticks(axis)
+        elif not scale.is_text and not 1e-3 <= max(map(abs, axis.get_view_interval())) < 1e5:
+            # A power of ten in the panel's corner is easily missed.
+            axis.set_major_formatter(FuncFormatter(_tick_text))
 
 
 def set_panel_title(ax: Axes, title: str) -> None:
@@ -57,6 +60,8 @@ def add_colorbar(axes: Sequence[Axes], plan: Plan, shading: Shading) -> None:
         shown = shading.levels[:: math.ceil(shading.levels.size / 14)]
         bar.set_ticks(shown.tolist(), labels=[number_text(level, 4) for level in shown])
         bar.minorticks_off()
+    elif not plan.spec.is_log("z"):
+        bar.formatter = FuncFormatter(_tick_text)
     bar.ax.tick_params(direction="out")
     bar.set_label(wrap(value_label(plan), _height(axes), 10))
     fit_fonts(bar.ax)
@@ -117,13 +122,13 @@ def _add_footer(figure: Figure, key: list[Artist], caption: str) -> float:
     used = 0.0
     if caption:
         words = wrap(caption, _TEXT_WIDTH, 8)
-        used = _room(_text(figure, _MARGIN, _MARGIN, words, ha="left", fontsize=8))[1]
+        used = _room(_text(figure, _MARGIN, _MARGIN, words, ha="left", fontsize=8))[1] + 0.05
     if key:
         widths = [width_of(str(entry.get_label()), 9) + 0.7 for entry in key]
         columns = len(key) if sum(widths) <= _TEXT_WIDTH else max(int(_TEXT_WIDTH / max(widths)), 1)
         columns = math.ceil(len(key) / math.ceil(len(key) / columns))
         place = _anchor(figure, PAGE_WIDTH / 2, used)
-        used += _room(_legend(figure, key, loc="lower center", ncols=columns, **place))[1] - 0.04
+        used += _room(_legend(figure, key, loc="lower center", ncols=columns, **place))[1] - 0.06
     return used
 
 
@@ -193,11 +198,15 @@ def _word_ticks(axis: Axis, scale: Scale, may_slant: bool) -> None:
     axis.set_ticks(range(len(words)), words, **look)
 
 
+def _tick_text(value: float, _: Any) -> str:
+    return number_text(value)
+
+
 def _log_ticks(axis: Axis) -> None:
     """Plain numbers, and enough of them on a scale that spans only a decade or two."""
     low, high = sorted(axis.get_view_interval())
     decades = math.log10(high / low) if low > 0 else math.inf
     if decades <= 3:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades > 0.9 else (1, 2, 3, 4, 6, 8)))
-        axis.set_major_formatter(FuncFormatter(lambda value, _: number_text(value)))
+        axis.set_major_formatter(FuncFormatter(_tick_text))
         axis.set_minor_formatter(NullFormatter())

@@ -16,6 +16,17 @@ def plain(text: str) -> str:
     return text.replace("$", r"\$")
 
 
+def prose(text: str) -> str:
+    """A phrase from a model's declaration, with the subscripts of its symbols set as such.
+
+    >>> prose("h_D/B above 0.2 for any hole_ratio")
+    '$h_{D}$/B above 0.2 for any hole_ratio'
+    """
+    return re.sub(
+        r"(?<![\w\\$])([A-Za-z])_([A-Za-z]{1,2}|\d)\b(?![\\$])", r"$\1_{\2}$", plain(text)
+    )
+
+
 def unit_text(unit: str) -> str:
     """A unit as it is printed; empty for a pure number.
 
@@ -58,7 +69,8 @@ class Quantity:
     def short(self) -> str:
         """Its symbol, or failing that its name in words."""
         if not self.symbol:
-            return plain(self.words if len(self.words) <= 24 else self.name.replace("_", " "))
+            name = self.name.replace("_", " ")
+            return plain(name if len(self.words) > 24 or name in self.words else self.words)
         return f"${self.symbol}$" if _is_mathtext(self.symbol) else plain(self.symbol)
 
     @property
@@ -71,7 +83,7 @@ class Quantity:
         """Its meaning and its symbol."""
         if not self.symbol or self.words.endswith(f" {self.symbol}") or self.words == self.symbol:
             return f"{plain(self.words.removesuffix(self.symbol))}{self.short * bool(self.symbol)}"
-        return f"{plain(self.words)}, {self.short}"
+        return f"{prose(self.words)}, {self.short}"
 
     @property
     def unit_suffix(self) -> str:
@@ -90,7 +102,10 @@ class Quantity:
 
     def value_text(self, value: Any) -> str:
         """One value, which is already in ``unit``, without the unit."""
-        return plain(value) if isinstance(value, str) else number_text(value)
+        if not isinstance(value, str):
+            return number_text(value)
+        # A model's choice, such as cross_beam, reads as words. A case's name stays as it is.
+        return value.replace("_", " ") if re.fullmatch(r"[a-z]+(_[a-z]+)+", value) else plain(value)
 
     def equals(self, value: Any) -> str:
         """A statement such as ``B = 200 mm``."""

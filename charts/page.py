@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from . import captions
 from .curves import curve_style, positions
 from .drawing import Chart, plotted_data
-from .labels import plain, unit_text
+from .labels import unit_text
 from .markup import to_html
 from .overlay import Overlay
 from .plan import Plan, Scale
@@ -111,7 +111,9 @@ def _naming(scale: Scale) -> dict[str, str]:
 def _direction(scale: Scale, label: str, limits: Sequence[float] | None) -> dict[str, Any]:
     return _naming(scale) | {
         "label": to_html(label),
-        "words": [to_html(plain(word)) for word in scale.values] if scale.is_text else None,
+        "words": [to_html(scale.quantity.value_text(word)) for word in scale.values]
+        if scale.is_text
+        else None,
         "continuous": scale.continuous,
         "log": scale.log,
         "limits": None if limits is None else [float(limit) for limit in limits],

@@ -16,7 +16,7 @@ from ..store.variables import axes, categories, outputs
 from .captions import PARTIAL, span
 from .drawing import Chart
 from .fonts import fit_fonts, ignore_missing_glyphs
-from .labels import Quantity, plain, sentence_case, unit_text
+from .labels import Quantity, plain, prose, sentence_case, unit_text
 from .ratios import flag_descriptions
 from .sources import inputs_of
 from .style import PAGE_WIDTH, paper_style, replacing
@@ -122,7 +122,7 @@ def _flag_rows(dataset: xr.Dataset) -> Iterator[list[str]]:
         names, {0: "inside every stated range", **descriptions}.items(), strict=True
     ):
         share = f"{counts[mask]:,} points ({100 * counts[mask] / total:.3g} %)"
-        yield [plain(name), plain(text), share if counts[mask] else "no points"]
+        yield [plain(name), prose(text), share if counts[mask] else "no points"]
 
 
 def _typeset(rows: Sequence[_Row]) -> Iterator[Figure]:

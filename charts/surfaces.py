@@ -13,7 +13,6 @@ import numpy as np
 import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.colors import BoundaryNorm, Colormap, ListedColormap, LogNorm, Normalize
 from matplotlib.contour import ContourSet
 from matplotlib.patches import Patch, PathPatch
@@ -32,7 +31,6 @@ CATEGORY_COLORS = (
     *("#FFD0DA", "#AAAA00", "#EEEEEE", "#B48EC9", "#BBCC33"),
 )
 _HATCH: dict[str, Any] = {"hatch": "////", "facecolor": "none", "edgecolor": "0.3", "linewidth": 0}
-_BOUNDARY: dict[str, Any] = {"color": "black", "linewidth": 1.5}
 _DEFAULT_LEVELS = 9
 
 
@@ -88,6 +86,7 @@ def draw_surface(
     value = np.ma.masked_invalid(data["value"].values)
     present = ~np.ma.getmaskarray(value)
     regions = np.where(present, value.filled(0) if series.categories else data["branch"].values, -1)
+    ax.set_axisbelow(False)
     colors = {"cmap": shading.colormap, "norm": shading.norm}
     artists: list[Artist] = [ax.pcolormesh(*edges, value, rasterized=True, zorder=0.5, **colors)]
     if plan.spec.kind == "contour":
@@ -99,11 +98,10 @@ def draw_surface(
             ax.add_artist(PathPatch(_cells(*edges, outside), label="_outside", **_HATCH))
         )
     if series.categories or plan.x.continuous:
-        look = _BOUNDARY | ({"linewidth": 0.8} if series.categories else {})
-        boundaries = LineCollection(
-            list(_boundaries(*edges, regions)), label="_jumps", capstyle="projecting", **look
+        look = {"color": "black", "linewidth": 0.8 if series.categories else 1.5}
+        artists += ax.plot(
+            *_boundaries(*edges, regions), label="_jumps", scalex=False, scaley=False, **look
         )
-        artists.append(ax.add_collection(boundaries, autolim=False))
     if series.categories:
         artists += _number_regions(ax, plan, x, y, regions)
     return artists
@@ -111,12 +109,13 @@ def draw_surface(
 
 def label_contours(ax: Axes, artists: Sequence[Artist]) -> None:
     """Write the levels on the lines. The panel must have its final size."""
+    taken: list[NDArray[np.float64]] = []
     for lines in artists:
         if isinstance(lines, ContourSet) and not lines.filled and lines.axes is ax:
-            for label in ax.clabel(
-                lines, fmt=lambda level: number_text(level, 4), fontsize=8, inline_spacing=3
-            ):
-                label.set_clip_on(False)
+            pieces = [piece for level in lines.allsegs for piece in level]
+            places = [place for piece in pieces for place in _label_place(ax, piece, taken)]
+            if places:
+                ax.clabel(lines, manual=places, fmt=_level_text, fontsize=8, inline_spacing=4)
 
 
 def surface_key(plan: Plan, series: Sequence[Series]) -> list[Artist]:
@@ -133,6 +132,25 @@ def surface_key(plan: Plan, series: Sequence[Series]) -> list[Artist]:
     if any((item.data["value"].notnull() & (item.data["flags"] != 0)).any() for item in series):
         entries.append(Patch(label="Outside the stated range", **_HATCH))
     return entries
+
+
+def _level_text(level: float) -> str:
+    return number_text(level, 4)
+
+
+def _label_place(ax: Axes, piece: NDArray[Any], taken: list[NDArray[Any]]) -> list[Any]:
+    """A point near the middle of a contour that is clear of the frame and other labels, if any."""
+    dots, clearance = ax.transData.transform(piece), 0.13 * ax.figure.dpi
+    along = np.append(0, np.cumsum(np.hypot(*np.diff(dots, axis=0).T)))
+    if along[-1] < 3 * clearance:
+        return []
+    for share in (0.5, 0.38, 0.62, 0.26, 0.74, 0.15, 0.85):
+        dot = np.array([np.interp(share * along[-1], along, values) for values in dots.T])
+        crowded = any(np.hypot(*(dot - other)) < 1.8 * clearance for other in taken)
+        if not crowded and ax.bbox.padded(-0.6 * clearance).contains(*dot):
+            taken.append(dot)
+            return [tuple(ax.transData.inverted().transform(dot))]
+    return []
 
 
 def _levels(plan: Plan, low: float, high: float) -> NDArray[np.float64]:
@@ -186,7 +204,7 @@ def _cells(x: NDArray[Any], y: NDArray[Any], chosen: NDArray[np.bool_]) -> Path:
 
 
 def _boundaries(x: NDArray[Any], y: NDArray[Any], regions: NDArray[Any]) -> NDArray[np.float64]:
-    """The edges between cells of different regions, as pairs of points. Blank cells are -1."""
+    """The x and y of the edges between regions, with NaN after each. Blank cells are -1."""
 
     def differ(first: NDArray[Any], second: NDArray[Any]) -> tuple[NDArray[np.intp], ...]:
         return np.nonzero((first != second) & (first >= 0) & (second >= 0))
@@ -195,7 +213,8 @@ def _boundaries(x: NDArray[Any], y: NDArray[Any], regions: NDArray[Any]) -> NDAr
     upright = np.column_stack([x[i + 1], y[j], x[i + 1], y[j + 1]])
     j, i = differ(regions[:-1], regions[1:])
     level = np.column_stack([x[i], y[j + 1], x[i + 1], y[j + 1]])
-    return np.concatenate([upright, level]).reshape(-1, 2, 2)
+    ends = np.concatenate([upright, level])
+    return np.pad(ends, ((0, 0), (0, 2)), constant_values=np.nan).reshape(-1, 2).T
 
 
 def _number_regions(

@@ -31,14 +31,16 @@ next time, and names of studies limit it to those.
 """
 
 
-def draw(name, stores, pictures):
+def draw(name, stores, pictures, workers):
     store, study = stores / f"{name}.zarr", studies.load_study(name)
     try:
-        sweep.run(study, store, charts=False)
+        sweep.run(study, store, workers=workers, charts=False)
     except StoreError as error:
         if error.exit_status != 2:
             raise
-        sweep.run(study, store, charts=False, overwrite=True)  # the study has changed
+        sweep.run(
+            study, store, workers=workers, charts=False, overwrite=True
+        )  # the study has changed
     # A kept store may hold an earlier title, or earlier charts.
     dataset = open_store(store).assign_attrs(study.attributes())
     shutil.rmtree(pictures / name, ignore_errors=True)
@@ -77,11 +79,12 @@ def page(pictures):
     default=Path(__file__).parent,
     help="Write the page and its pictures here.",
 )
-def main(names, stores, docs):
+@click.option("--workers", type=click.IntRange(1), help="One for each core by default.")
+def main(names, stores, docs, workers):
     with tempfile.TemporaryDirectory() as temporary:
         for name in names or studies.builtin_studies():
             click.echo(name, err=True)
-            draw(name, stores or Path(temporary), docs / "gallery")
+            draw(name, stores or Path(temporary), docs / "gallery", workers)
     (docs / "gallery.md").write_text(page(docs / "gallery"), "utf-8")
 
 

@@ -26,6 +26,7 @@ from ..charts.spec import ChartSpec, nearest
 from ..charts.style import FIGURE_FORMATS, save_figure
 from ..store import StoreError, open_store
 from ..store.variables import is_numeric
+from .querying import _read_selection
 
 File = str | os.PathLike[str]
 Store = File | xr.Dataset
@@ -187,27 +188,18 @@ def _name_of(store: Store) -> str:
 
 def _plan(stores: Mapping[str, xr.Dataset], keys: Mapping[str, Any], explore: bool = False) -> Plan:
     if isinstance(at := keys.get("at"), Mapping):
-        axes = {axis: data[axis] for data in stores.values() for axis in data.dims}
-        read = {a: _read_at(axes[a], value) if a in axes else value for a, value in at.items()}
+        read = dict(at)
+        for dataset in stores.values():
+            own = {axis: _split(dataset[axis], at[axis]) for axis in at if axis in dataset.dims}
+            read |= _read_selection(dataset, own)
         keys = {**keys, "at": read}
     return Plan(stores, ChartSpec.from_table(keys), studies.units, explore=explore)
 
 
-def _read_at(axis: xr.DataArray, value: Any) -> Any:
-    """A value, ``"a,b,c"`` or ``"low:high"`` as `select` takes it, in the axis's unit."""
-    if not is_numeric(axis):
-        is_list = isinstance(value, str) and "," in value and value not in axis.values
-        return [word.strip() for word in value.split(",")] if is_list else value
-    if isinstance(value, list | tuple):
-        return type(value)(_read_at(axis, item) for item in value)
-    if not isinstance(value, str):
-        return value
-    if ":" in value:
-        return tuple(_read_at(axis, end) if end.strip() else None for end in value.split(":"))
-    if "," in value:
-        return _read_at(axis, value.split(","))
-    with _blaming(f"'at' {axis.name}", ChartError):
-        return studies.units.parse_quantity(value, axis.attrs.get("units", "1"))
+def _split(axis: xr.DataArray, value: Any) -> Any:
+    """``"a,b,c"`` as a list, unless it is itself one of the axis's words."""
+    is_list = isinstance(value, str) and "," in value and value not in axis.values.tolist()
+    return [word.strip() for word in value.split(",")] if is_list else value
 
 
 def _read_tests(plan: Plan) -> Overlay | None:

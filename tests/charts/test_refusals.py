@@ -15,7 +15,7 @@ CONTOUR = {"kind": "contour", "y": "depth", "z": "moment", "at": {"grade": "low"
     [
         ({"at": {"depth": 20}}, r"what to do with grade \(2 values\).*--at grade=low"),
         ({"at": {"depth": 25, "grade": "low"}}, "Nearest: 20 and 30"),
-        ({"at": {"depth": "2 kN", "grade": "low"}}, "'at' depth.*force"),
+        ({"at": {"depth": "2 kN", "grade": "low"}}, "depth: .*force"),
         ({"at": {"deph": 20}}, "Did you mean 'depth'"),
         ({"at": [20]}, "'at' must be a table"),
         ({"x": "spam"}, "Did you mean 'span'"),

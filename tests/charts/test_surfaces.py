@@ -23,7 +23,7 @@ def test_contours_are_labelled_and_never_cross_a_jump(beam):
             assert not ((span > 4) & (span < 5)).any()
             assert span * depth * np.where(span >= 5, 0.5, 1) == pytest.approx(level, rel=0.05)
     assert {text.get_text() for lines in sets for text in lines.labelTexts} == {"35", "65"}
-    assert {x for edge in labelled(chart, "_jumps").get_segments() for x, _ in edge} == {4.5}
+    assert {x for x in labelled(chart, "_jumps").get_xdata() if np.isfinite(x)} == {4.5}
 
 
 def test_points_out_of_range_are_hatched_and_impossible_ones_blank(beam):
