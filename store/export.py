@@ -99,7 +99,7 @@ def write_netcdf(ds: xr.Dataset, path: Path, *, valid_only: bool = False) -> Non
     """Write NetCDF-4, with every attribute of the dataset."""
     try:
         import h5netcdf
-        import h5py  # noqa: F401 (h5netcdf needs it, but does not require it)
+        import h5py
     except ImportError:
         raise StoreError("Writing NetCDF needs: pip install 'steelsweep[netcdf]'") from None
     frame = ds.coords.to_dataset().drop_encoding().assign_attrs(ds.attrs)
@@ -117,7 +117,7 @@ def write_netcdf(ds: xr.Dataset, path: Path, *, valid_only: bool = False) -> Non
         blocks = in_threads(lambda b: (b, _read_block(ds, b, valid_only)), iter_chunks(ds))
         for block, data in blocks:
             for name, values in data.items():
-                file[name][tuple(block.values()) or ...] = values
+                file.variables[name][tuple(block.values()) or ...] = values
 
 
 def _cf_attributes(variable: xr.DataArray) -> dict[str, Any]:

@@ -6,8 +6,7 @@ One pass finds that point on every line of the grid; a second reads its neighbou
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import reduce
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,20 +15,10 @@ from numpy.typing import NDArray
 
 from .conditions import Condition, parse_conditions
 from .errors import StoreError
+from .intervals import Search
 from .queries import Arrays, over_tiles, values_at
-from .selection import Block, gather, read, take
-from .variables import (
-    FAILED,
-    NOT_COMPUTED,
-    axes,
-    branch_of,
-    flag_mask,
-    is_blank,
-    is_continuous,
-    is_numeric,
-    keep_outputs,
-    require,
-)
+from .selection import Block, gather, take
+from .variables import NOT_COMPUTED, axes, is_blank, is_numeric, keep_outputs, require
 
 OUTCOMES = ("crossing", "step", "gap", "axis_end", "not_met", "unknown")
 CROSSING, STEP, GAP, AXIS_END, NOT_MET, UNKNOWN = range(1, len(OUTCOMES) + 1)
@@ -74,145 +63,67 @@ def solve(
         raise StoreError(f"The answer needs the name {name!r}, which this study uses. Rename it.")
     dimension = str(ds[axis].dims[0])
     order = np.argsort(ds[axis].values * (1 if goal == "largest" else -1), kind="stable")
-    search = _Search(take(ds, {dimension: order}), axis, conditions, throughout, valid_only)
-    result = over_tiles(search.ds, [dimension], search.answer)
+    search = Search(take(ds, {dimension: order}), axis, conditions, throughout, valid_only)
+    result = over_tiles(search.ds, [dimension], partial(_answer, search))
     _describe(result, search, goal)
     return result
 
 
-@dataclass
-class _Lines:
-    """What the first pass has learnt about each line of a tile. A position of -1 means none."""
-
-    last: NDArray[Any]
-    start: NDArray[Any]
-    intervals: NDArray[Any]
-    flags_beyond: NDArray[Any]
-
-
-@dataclass
-class _Search:
-    ds: xr.Dataset
-    axis: str
-    conditions: Sequence[Condition]
-    throughout: bool
-    valid_only: bool
-
-    def __post_init__(self) -> None:
-        self.dimension = str(self.ds[self.axis].dims[0])
-        self.names = list(dict.fromkeys(condition.name for condition in self.conditions))
-        self.branches = list(
-            dict.fromkeys(filter(None, (branch_of(self.ds, n) for n in self.names)))
-        )
-        self.mask = flag_mask(self.ds, *self.names)
-        self.grid = self.ds[self.axis].values.astype(float)
-        self.is_log = self.ds[self.axis].attrs.get("scale") == "log"
-        self.scaled = np.log(self.grid) if self.is_log else self.grid
-
-    def answer(self, tile: Block, slices: dict[str, list[slice]]) -> Arrays:
-        lines = self._scan(tile, slices[self.dimension])
-        unknown = (lines.flags_beyond & NOT_COMPUTED) != 0
-        met = (lines.last >= 0) & ~unknown
-        last = np.where(met, lines.last, -1)
-        # The last point that meets the conditions, the one before it, and the two after it.
-        stencil = np.where(met, np.add.outer(np.arange(-1, 3), last), -1)
-        stencil[stencil >= self.grid.size] = -1
-        near = {
-            name: gather(self.ds, name, tile, slices, {self.dimension: stencil})
-            for name in dict.fromkeys([*self.names, *self.branches, "flags"])
-        }
-        value, outcome = self._refine(stencil, near)
-        on_grid = values_at(self.ds[self.axis], last)
-        moved = met & (value != on_grid)
-        flags = near["flags"][1] | near["flags"][2] * moved
-        flags = flags | lines.flags_beyond & (NOT_COMPUTED | FAILED)
-        case = {self.dimension: values_at(self.ds[self.dimension], last)}
-        return {
-            **(case if self.dimension != self.axis else {}),
-            self.axis: np.where(met, value, np.nan),
-            "outcome": np.select([unknown, ~met], [UNKNOWN, NOT_MET], outcome).astype(np.int8),
-            "on_grid": on_grid,
-            "other_end": values_at(self.ds[self.axis], np.where(met, lines.start, -1)),
-            "intervals": np.minimum(lines.intervals * met, 32767).astype(np.int16),
-            **{name: near[name][1] for name in self.branches},
-            "flags": flags & self.mask,
-        }
-
-    def _scan(self, tile: Block, cuts: Sequence[slice]) -> _Lines:
-        shape = tuple(cut.stop - cut.start for cut in tile.values())
-        nothing = np.zeros(shape, self.ds["flags"].dtype)
-        lines = _Lines(np.full(shape, -1), np.full(shape, -1), np.zeros(shape, int), nothing)
-        previous, stopped = np.zeros(shape, bool), np.zeros(shape, bool)
-        for cut in cuts:
-            meets, fails, doubts = self._judge({self.dimension: cut} | tile)
-            count = len(meets)
-            rank = np.arange(1, count + 1, dtype=np.min_scalar_type(count))
-            rank = rank.reshape(-1, *[1] * len(shape))
-            if self.throughout:
-                stops = fails if doubts is None else fails | (doubts != 0)
-                from_end = (stops * rank[::-1]).max(axis=0)
-                reached = (rank[::-1] >= from_end) & ~stopped
-                meets, stopped = meets & reached, stopped | (from_end > 0)
-                doubts = None if doubts is None else doubts * reached
-            last = (meets * rank).max(axis=0).astype(int)
-            starts = meets.copy(order="K")
-            starts[1:] &= ~meets[:-1]
-            starts[0] &= ~previous
-            start = (starts * rank).max(axis=0).astype(int)
-            lines.last = np.where(last > 0, cut.start + last - 1, lines.last)
-            lines.start = np.where(start > 0, cut.start + start - 1, lines.start)
-            lines.intervals += starts.sum(axis=0, dtype=rank.dtype)
-            lines.flags_beyond = lines.flags_beyond * (last == 0)
-            if doubts is not None:
-                lines.flags_beyond |= np.bitwise_or.reduce(doubts * (rank > last), axis=0)
-            previous = meets[-1]
-            if stopped.all():
-                break
-        return lines
-
-    def _judge(self, block: Block) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any] | None]:
-        """Where a block meets the conditions, where it breaks them, and what is left in doubt."""
-        values = {name: read(self.ds, name, block) for name in self.names}
-        meets = reduce(np.logical_and, (c.holds(values[c.name]) for c in self.conditions))
-        missing = reduce(np.logical_or, map(is_blank, values.values()))
-        fails = ~(meets | missing)
-        if not self.valid_only and not missing.any():
-            return meets, fails, None
-        flags = read(self.ds, "flags", block)
-        if self.valid_only:
-            meets &= (flags & self.mask) == 0
-        return meets, fails, (flags & (NOT_COMPUTED | FAILED)) * missing
-
-    def _refine(self, stencil: NDArray[Any], near: Arrays) -> tuple[NDArray[Any], NDArray[Any]]:
-        """The answer between the last point that meets the conditions and the next, and its kind."""
-        usable = stencil >= 0
-        for name in self.names:
-            usable &= ~is_blank(near[name])
-        if self.valid_only:
-            usable &= (near["flags"] & self.mask) == 0
-        smooth = usable & is_continuous(self.ds, self.dimension)
-        for name in self.branches:
-            smooth &= (near[name] == near[name][1]) & (near[name] != 0)
-        for condition in self.conditions:
-            if condition.is_categorical:
-                smooth[2] &= condition.holds(near[condition.name][2])
-        x = self.scaled[stencil]
-        share = np.ones(x.shape[1:])
-        for condition in self.conditions:
-            if not condition.is_categorical:
-                values = near[condition.name]
-                own = safe_share(x, np.where(smooth, condition.margin(values), np.nan))
-                share = np.where(condition.holds(values[2]), share, np.minimum(share, own))
-        share = np.where(smooth[2], share, 0.0)
-        between = x[1] + share * (x[2] - x[1])
-        between = np.exp(between) if self.is_log else between
-        outcome = np.select(
-            [stencil[2] < 0, ~usable[2], ~smooth[2]], [AXIS_END, GAP, STEP], CROSSING
-        )
-        return np.where(share > 0, between, self.grid[stencil[1]]), outcome
+def _answer(search: Search, tile: Block, slices: dict[str, list[slice]]) -> Arrays:
+    ds, axis, dimension = search.ds, search.axis, search.dimension
+    intervals = search.scan(tile, slices[dimension])
+    unknown = (intervals.doubts & NOT_COMPUTED) != 0
+    met = (intervals.last >= 0) & ~unknown
+    last = np.where(met, intervals.last, -1)
+    # The point before the last that meets the conditions, that one, and the two after it.
+    stencil = np.where(met, np.add.outer(np.arange(-1, 3), last), -1)
+    stencil[stencil >= search.grid.size] = -1
+    near = {
+        name: gather(ds, name, tile, slices, {dimension: stencil})
+        for name in dict.fromkeys([*search.names, *search.branches, "flags"])
+    }
+    value, outcome = _refine(search, stencil, near)
+    on_grid = values_at(ds[axis], last)
+    flags = near["flags"][1] | near["flags"][2] * (value != on_grid) | intervals.doubts
+    return {
+        **({dimension: values_at(ds[dimension], last)} if dimension != axis else {}),
+        axis: np.where(met, value, np.nan),
+        "outcome": np.select([unknown, ~met], [UNKNOWN, NOT_MET], outcome).astype(np.int8),
+        "on_grid": on_grid,
+        "other_end": values_at(ds[axis], np.where(met, intervals.start, -1)),
+        "intervals": np.minimum(intervals.count * met, np.iinfo(np.int16).max).astype(np.int16),
+        **{name: near[name][1] for name in search.branches},
+        "flags": flags & search.mask,
+    }
 
 
-def safe_share(x: NDArray[Any], margin: NDArray[Any]) -> NDArray[np.float64]:
+def _refine(search: Search, stencil: NDArray[Any], near: Arrays) -> tuple[NDArray[Any], ...]:
+    """The answer, from the last point that meets the conditions to the next, and its outcome."""
+    usable = stencil >= 0
+    for name in search.names:
+        usable &= ~is_blank(near[name])
+    if search.valid_only:
+        usable &= (near["flags"] & search.mask) == 0
+    smooth = usable & search.is_continuous
+    for name in search.branches:
+        smooth &= (near[name] == near[name][1]) & (near[name] != 0)
+    x = search.scaled[stencil]
+    share = np.ones(x.shape[1:])
+    for condition in search.conditions:
+        values = near[condition.name]
+        still_holds = condition.holds(values[2])
+        if condition.is_categorical:
+            smooth[2] &= still_holds
+        else:
+            own = _safe_share(x, np.where(smooth, condition.margin(values), np.nan))
+            share = np.where(still_holds, share, np.minimum(share, own))
+    between = x[1] + share * (x[2] - x[1])
+    between = np.exp(between) if search.is_log else between
+    outcome = np.select([stencil[2] < 0, ~usable[2], ~smooth[2]], [AXIS_END, GAP, STEP], CROSSING)
+    return np.where(smooth[2] & (share > 0), between, search.grid[stencil[1]]), outcome
+
+
+def _safe_share(x: NDArray[Any], margin: NDArray[Any]) -> NDArray[np.float64]:
     """How far from ``x[1]`` to ``x[2]`` the margin surely stays positive, from four points.
 
     A straight line between the two overstates a curve that sags. But such a curve lies above the
@@ -232,7 +143,7 @@ def safe_share(x: NDArray[Any], margin: NDArray[Any]) -> NDArray[np.float64]:
     return np.clip(np.nan_to_num(share), 0.0, 1.0)
 
 
-def _describe(result: xr.Dataset, search: _Search, goal: str) -> None:
+def _describe(result: xr.Dataset, search: Search, goal: str) -> None:
     source = search.ds[search.axis].attrs
     units = {key: source[key] for key in ("units",) if key in source}
     equations = dict.fromkeys(search.ds[name].attrs.get("equations") for name in search.names)

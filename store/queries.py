@@ -60,9 +60,11 @@ def envelope(
     Impossible points are passed over. A point that is not computed makes the answer NaN with
     ``not_computed``; one that failed adds ``failed`` to the flags.
     """
-    ds = keep_outputs(ds, [name])
-    if categories(ds[name]):
-        raise StoreError(f"{name} is a category, so it has no least or greatest value.")
+    ds = _numeric_output(ds, name)
+    if not over:
+        raise StoreError(
+            f"Name the axes of the envelope, each with min or max: {', '.join(axes(ds))}."
+        )
     for axis, kind in over.items():
         require("axis", axis, axes(ds))
         require("kind of envelope", kind, _EXTREMES)
@@ -77,8 +79,10 @@ def envelope(
 
 def extreme(ds: xr.Dataset, name: str, kind: str, *, valid_only: bool = False) -> xr.Dataset:
     """The grid point, with all its outputs, where one output is least or greatest."""
-    require("kind of extreme", kind, _EXTREMES)
-    found = envelope(ds, name, dict.fromkeys(axes(ds), kind), valid_only=valid_only)
+    grid = _numeric_output(ds, name)
+    if not axes(grid):
+        grid = grid.expand_dims(_point=1)
+    found = _reduce(grid, name, axes(grid), kind, valid_only)
     flags = int(found["flags"])
     if flags & NOT_COMPUTED:
         raise NotComputed(f"The {kind} of {name} may lie at a point that is not computed yet.")
@@ -136,6 +140,13 @@ def values_at(axis: xr.DataArray, positions: NDArray[np.intp]) -> NDArray[Any]:
     return np.asarray(np.append(values, blank(values.dtype))[positions], values.dtype)
 
 
+def _numeric_output(ds: xr.Dataset, name: str) -> xr.Dataset:
+    ds = keep_outputs(ds, [name])
+    if name == "flags" or categories(ds[name]):
+        raise StoreError(f"{name} holds categories, so it has no least or greatest value.")
+    return ds
+
+
 def _reduce(
     ds: xr.Dataset, name: str, over: Sequence[str], kind: str, valid_only: bool
 ) -> xr.Dataset:
@@ -185,4 +196,5 @@ def _search_block(
     first = (values == best).reshape(-1, *np.shape(best)).argmax(axis=0)
     local = np.unravel_index(first, values.shape[: len(part)])
     index = [i + cut.start for i, cut in zip(local, part.values(), strict=True)]
-    return best, np.ravel_multi_index(index, [ds.sizes[axis] for axis in part]), skipped
+    place = np.ravel_multi_index(index, [ds.sizes[axis] for axis in part])
+    return best, np.asarray(place), skipped

@@ -16,7 +16,7 @@ from ..store.export import count_rows, header, row_batches, write_netcdf
 from ..store.interpolation import interpolate
 from ..store.inverse import solve, warn_of_failures_within
 from ..store.queries import envelope, extreme, require_room
-from ..store.selection import describe_range, select
+from ..store.selection import describe_range, locate, select
 from ..store.variables import axes, is_numeric, keep_outputs, require
 from ..studies import InputError
 from ..studies.numerals import plain, split_number
@@ -53,8 +53,8 @@ def query(
     store
         A path, a URL or a dataset.
     at
-        For each axis: a value, which may lie between grid values; a list of grid values; or a
-        range, as ``(low, high)`` or ``"low:high"``. Values may carry units, as in ``"9 mm"``.
+        For each axis: a value, which may lie between grid values; a list of grid values, or
+        ``"a,b,c"``; or a range, ``(low, high)`` or ``"low:high"``. Text may carry a unit.
         Without a question, every axis that has several values must be named.
     outputs
         Without a question, the outputs to give; all by default.
@@ -196,33 +196,49 @@ def _read_selection(ds: xr.Dataset, at: Mapping[str, Any]) -> dict[str, Any]:
     selection = {}
     for axis, wanted in at.items():
         if axis in inputs and axis not in axes(ds):
-            raise StoreError(
-                f"{axis} is set by the study and is not an axis. The axes are {', '.join(axes(ds))}."
-            )
+            raise StoreError(f"{axis} is set by the study. The axes are {', '.join(axes(ds))}.")
         require("axis", axis, axes(ds))
         try:
-            numeric = is_numeric(ds[axis])
-            selection[axis] = _read(wanted, ds[axis].attrs.get("units", "1")) if numeric else wanted
+            selection[axis] = _read(ds[axis], wanted)
         except InputError as error:
             raise InputError(f"{axis}: {error}") from None
     return selection
 
 
-def _read(wanted: Any, unit: str) -> Any:
-    if isinstance(wanted, str):
-        return _read_range(wanted, unit) if ":" in plain(wanted) else parse_quantity(wanted, unit)
+def _read(axis: xr.DataArray, wanted: Any) -> Any:
+    wanted = wanted.tolist() if hasattr(wanted, "tolist") else wanted
+    if not is_numeric(axis):
+        is_list = isinstance(wanted, str) and "," in wanted and locate(axis, wanted) is None
+        return wanted.split(",") if is_list else wanted
+    unit = axis.attrs.get("units", "1")
     if isinstance(wanted, list | tuple):
         values = [parse_quantity(item, unit) if isinstance(item, str) else item for item in wanted]
         return values if isinstance(wanted, list) else tuple(values)
-    return wanted.tolist() if hasattr(wanted, "tolist") else wanted
-
-
-def _read_range(text: str, unit: str) -> tuple[float | None, ...]:
-    """``low:high``, where either end may be left out, and one unit serves for both."""
-    ends = [end.strip() for end in plain(text).split(":")]
-    if len(ends) != 2:
+    if not isinstance(wanted, str):
+        return wanted
+    text = plain(wanted)
+    if text.count(":") > 1:
         raise InputError(f"Write the range {text!r} as low:high.")
-    written = {end: split_number(end)[1] for end in ends if end}
-    shared = max(written.values(), default="")
-    quantities = [end and (end if written[end] else f"{end} {shared}") for end in ends]
-    return tuple(parse_quantity(end, unit) if end else None for end in quantities)
+    if ":" in text:
+        return tuple(_quantities(text.split(":"), unit))
+    if "," not in text:
+        return parse_quantity(text, unit)
+    values = _quantities(text.split(","), unit)
+    if any(value is None or locate(axis, value) is None for value in values):
+        raise InputError(
+            f"Commas make {text!r} a list, and not all of it is on the grid, which covers "
+            f"{describe_range(axis)}. List grid values, and write decimals with a point."
+        )
+    return values
+
+
+def _quantities(texts: Sequence[str], unit: str) -> list[float | None]:
+    """Numbers in ``unit``, or None for a blank. In "5:9 cm" the one unit serves for both."""
+    written = {text: split_number(text)[1] for text in texts if text.strip()}
+    shared = next(filter(None, reversed(written.values())), "")
+    return [
+        parse_quantity(text if written[text] else f"{text} {shared}", unit)
+        if text in written
+        else None
+        for text in texts
+    ]

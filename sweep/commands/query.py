@@ -2,7 +2,6 @@
 
 import json
 import sys
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -36,7 +35,7 @@ def query(
     """Read a store at any point, or ask it a design question.
 
     A value may lie between grid values, but not outside them, and may carry a unit. AXIS=LOW:HIGH
-    is a range, and an axis given twice is a list. An answer over several points is a CSV table.
+    is a range and AXIS=A,B,C a list. An answer over several points is a CSV table.
     The exit status is 1 if the answer needs points that are not computed yet.
 
     \b
@@ -47,13 +46,14 @@ def query(
     """
     from ...store.queries import NotComputed
     from ...store.variables import NOT_COMPUTED
+    from ...studies import parse_assignments
     from .. import querying
 
     if as_json and output:
         raise click.UsageError("Give --json or -o, not both.")
     if output:
         querying.check_export_path(output)
-    answer = querying.query(store, _read_assignments(assignments), **question)
+    answer = querying.query(store, parse_assignments(assignments), **question)
     if output:
         _say_written(querying.export(answer, output), output)
     elif as_json:
@@ -75,31 +75,16 @@ def query(
 def export(store: str, assignments: tuple[str, ...], output: str, **options: Any) -> None:
     """Write a store, or part of it, as a table or as NetCDF.
 
-    AXIS=VALUE fixes an axis at a grid value, AXIS=LOW:HIGH is a range, and an axis given twice is
-    a list. Values may carry units. A table has a row for each point, and units in its header.
+    AXIS=VALUE fixes an axis at a grid value, AXIS=LOW:HIGH is a range and AXIS=A,B,C a list.
+    Values may carry units. A table has a row for each point, and units in its header.
 
     \b
     steelsweep export joint.zarr width_ratio=0.5:0.8 --only M_yield -o joint.xlsx
     """
+    from ...studies import parse_assignments
     from .. import querying
 
-    _say_written(querying.export(store, output, _read_assignments(assignments), **options), output)
-
-
-def _read_assignments(words: Sequence[str]) -> dict[str, str | list[str]]:
-    """The text given for each axis, or a list of them if it is given more than once."""
-    from ...studies import parse_assignments
-
-    groups: list[list[str]] = []
-    for word in words:
-        if not groups or {"=", "＝"} & set(word):
-            groups.append([])
-        groups[-1].append(word)
-    values: dict[str, list[str]] = {}
-    for group in groups:
-        for name, value in parse_assignments(group).items():
-            values.setdefault(name, []).append(value)
-    return {name: texts if len(texts) > 1 else texts[0] for name, texts in values.items()}
+    _say_written(querying.export(store, output, parse_assignments(assignments), **options), output)
 
 
 def _print_text(answer: "xr.Dataset") -> None:
