@@ -1,0 +1,125 @@
+"""Elastic buckling of a web panel with circular holes, by the plate eigen solver."""
+
+from dataclasses import replace
+from typing import Any
+
+from ..declaration import Input, Output, Rule, Source
+from ..equation import Array
+from ..model import Model
+from ..perforated_webs import buckling_stress
+from ..plate import scope
+from . import _web
+from ._steel import POISSONS_RATIO, YOUNGS_MODULUS
+
+
+def plate_buckling(
+    *, web_slenderness: Array | None, E: Array, nu: Array, **panel: Any
+) -> dict[str, Any]:
+    """The solver's results, and the stress that follows from them."""
+    from ..plate.points import (
+        solve_points,
+    )  # scipy is slow to import, and listing models needs none
+
+    results = solve_points(panel | {"nu": nu})
+    return results | {
+        "critical_stress": lambda: buckling_stress(k=results["k"], h_t=web_slenderness, E=E, nu=nu)
+    }
+
+
+def _share(name: str, meaning: str, symbol: str) -> Input:
+    return Input(name, meaning, "-", symbol, default=0, used_when={"load": ("combined",)})
+
+
+def _long_edge(side: str) -> tuple[Input, Input]:
+    edge = Input(
+        f"{side}_edge",
+        f"support of the {side} edge",
+        choices=("pinned", "fixed", "free", "spring"),
+        same_as="support",
+    )
+    return edge, Input(
+        f"{side}_spring",
+        f"rotational stiffness per length of the {side} edge, times h/D",
+        "-",
+        rf"c_\mathrm{{{side}}}",
+        used_when={edge.name: ("spring",)},
+        domain="non-negative",
+    )
+
+
+model = Model(
+    name="plate_buckling",
+    summary="Elastic buckling of a rectangular plate with circular holes, by an eigen solver",
+    function=plate_buckling,
+    source=Source(
+        "steelsweep's plate solver",
+        "Linear buckling of a Kirchhoff plate under its own plane stress, by the Ritz method on "
+        "B-splines.",
+    ),
+    inputs=(
+        _web.SUPPORT,
+        replace(_web.LOAD, choices=("shear", "compression", "bending", "gradient", "combined")),
+        _web.ASPECT,
+        _web.HOLE_RATIO,
+        _web.HOLE_COUNT,
+        _web.PITCH_RATIO,
+        _web.ETA,
+        _web.BETA,
+        _web.HOLES,
+        _share("shear", "shear stress in the reference load", r"\tau"),
+        _share("compression", "compressive stress in the reference load", r"\sigma_c"),
+        _share("bending", "bending stress in it, compressing the top edge", r"\sigma_b"),
+        *_long_edge("top"),
+        *_long_edge("bottom"),
+        Input(
+            "mode", "mode, from the lowest", "-", "m", default=1, domain="positive", integer=True
+        ),
+        Input(
+            "accuracy",
+            "relative error allowed",
+            default=scope.DEFAULT_ACCURACY,
+            domain="positive",
+            plausible=(0, 0.05),
+        ),
+        _web.WEB_SLENDERNESS,
+        YOUNGS_MODULUS,
+        POISSONS_RATIO,
+    ),
+    outputs=(
+        Output("k", "buckling coefficient", "-", "k"),
+        Output("error_estimate", "estimated bound on the relative error of k", "-", r"\epsilon"),
+        Output(
+            "critical_stress",
+            "buckling stress on the gross web",
+            "MPa",
+            r"\sigma_{cr}",
+            needs=("web_slenderness",),
+        ),
+        Output(
+            "k_sigma",
+            "bending buckling coefficient under a gradient",
+            "-",
+            r"k_\sigma",
+            needs=("beta",),
+            may_be_nan=True,
+        ),
+    ),
+    rules=(
+        Rule("hole_outside", "a hole reaches the panel's edge", impossible=True),
+        Rule("holes_overlap", "holes touch or overlap", impossible=True),
+        Rule("cannot_buckle", "the load compresses no part of the plate", impossible=True),
+        Rule(
+            "beyond_solver",
+            f"a/h outside {scope.SOLVABLE_ASPECTS[0]:g} to {scope.SOLVABLE_ASPECTS[1]:g}, a mode "
+            f"above {scope.MOST_MODES}, or more holes than the solver has memory for",
+            impossible=True,
+        ),
+        Rule("inaccurate", "the error estimate is above the accuracy asked for"),
+        Rule.between("solver_aspect_range", "a/h", *scope.ASPECTS),
+        Rule("solver_hole_range", "d/h outside {:g} to {:g}".format(*scope.DIAMETERS)),
+        Rule.between("ligament_range", "narrowest ligament over h", low=scope.LEAST_LIGAMENT),
+        Rule.between("hole_count_range", "number of holes", high=scope.MOST_HOLES),
+    ),
+    cost=0.01,
+    reuse_across=("eta", "beta", "shear", "compression", "bending", "web_slenderness", "E"),
+)

@@ -1,0 +1,113 @@
+"""Solve on ever finer grids, until two of them agree closely enough."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ..equation import Array
+from .eigen import SolveError
+from .grid import Grid
+from .knots import Knots, place_knots
+from .level import Level
+from .problem import FIXED, FREE, Edges, Load, Plate
+from .scope import DEFAULT_ACCURACY
+from .splines import DEGREE
+
+FIRST_FINENESS = 0.9  # at the default accuracy
+LEAST_FINENESS = 0.6
+REFINEMENT, LEAST_REFINEMENT = 1.4, 1.2
+# Errors of the stress and of the mode can cancel, so two grids may agree by chance. The estimate
+# therefore adds the error that a grid of its fineness seldom passes: this at a fineness of 1 ...
+UNSEEN_ERROR = 0.004
+# ... and falling with this power of the fineness.
+CONVERGENCE_ORDER = 5
+MAX_BYTES = 125e6
+MAX_FAILED_GRIDS = 3
+
+
+class TooLargeError(SolveError):
+    """No two grids for this plate fit in `MAX_BYTES`."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A load factor, a bound on its relative error, and its mode on the grid that gave it."""
+
+    factor: float
+    error_estimate: float
+    level: Level
+    mode: Array
+
+    def deflection(self, x: Array, y: Array) -> Array:
+        """The mode, to no particular scale, at each ``x`` (rows) and ``y`` (columns)."""
+        grid = self.level.grid
+        return grid.x.dense(x)[0] @ self.mode @ grid.y.dense(y)[0].T
+
+
+class Solver:
+    """The buckling loads of one plate. A result does not depend on what was solved before it."""
+
+    def __init__(self, plate: Plate, edges: Edges, accuracy: float = DEFAULT_ACCURACY) -> None:
+        self.plate, self.edges, self.accuracy = plate, edges, accuracy
+        self._levels: list[tuple[float, Level]] = []
+        self._grids = self._plan_grids()
+
+    def solve(self, load: Load, mode: int = 1) -> Solution:
+        """The ``mode``-th least positive multiple of ``load`` at which the plate buckles.
+
+        If memory runs out first, its ``error_estimate`` is above the accuracy that was asked for.
+        Raises `SolveError` if there is no answer, or none whose error can be estimated.
+        """
+        unit_load = Load(*(part / load.size for part in load))
+        best, before, failures = None, None, 0
+        for fineness, level in self._ladder():
+            unseen = UNSEEN_ERROR / fineness**CONVERGENCE_ORDER
+            tolerance = min(unseen, self.accuracy) / 10
+            shift = 0.99 * before[0] if before else 0.0
+            try:
+                factors, shape = level.buckle(unit_load, self.edges, mode, tolerance, shift)
+            except SolveError:
+                # A coarse grid may not see a narrow zone of compression.
+                if best or (failures := failures + 1) == MAX_FAILED_GRIDS:
+                    break
+                continue
+            if before:
+                error = abs(before[-1] / factors[-1] - 1) + unseen
+                best = Solution(factors[-1] / load.size, error, level, shape)
+                if error <= self.accuracy:
+                    break
+            before = factors
+        if best is None:
+            raise SolveError("No two grids gave a positive load factor.")
+        return best
+
+    def _ladder(self) -> Iterator[tuple[float, Level]]:
+        """The levels from coarse to fine, each built when it is first needed."""
+        yield from self._levels
+        for fineness, knots in self._grids:
+            self._levels.append((fineness, Level(Grid(self.plate, *knots))))
+            yield self._levels[-1]
+
+    def _plan_grids(self) -> Iterator[tuple[float, Knots]]:
+        first = FIRST_FINENESS * (DEFAULT_ACCURACY / self.accuracy) ** (1 / CONVERGENCE_ORDER)
+        fineness, knots = self._within_memory(max(first, LEAST_FINENESS) * REFINEMENT)
+        yield fineness / REFINEMENT, self._knots(fineness / REFINEMENT)
+        while True:
+            yield fineness, knots
+            coarser = fineness
+            fineness, knots = self._within_memory(fineness * REFINEMENT)
+            if fineness < LEAST_REFINEMENT * coarser:
+                return
+
+    def _within_memory(self, fineness: float) -> tuple[float, Knots]:
+        """This fineness and its knots, or the nearest below it that fits in `MAX_BYTES`."""
+        while fineness > 0.999 * LEAST_FINENESS * REFINEMENT:
+            knots = self._knots(fineness)
+            nx, ny = (len(line) + DEGREE - 1 for line in knots)
+            if nx * ny * (128 * ny + 4500) <= MAX_BYTES:  # the membrane's band, and the stencils
+                return fineness, knots
+            fineness *= 0.96
+        raise TooLargeError("This plate needs more memory than the solver allows itself.")
+
+    def _knots(self, fineness: float) -> Knots:
+        sharp_corners = self.edges.ends == FIXED and FREE in self.edges
+        return place_knots(self.plate, fineness, sharp_corners)

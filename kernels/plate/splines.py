@@ -1,0 +1,73 @@
+"""B-splines along one direction, and Gauss points between their knots."""
+
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.interpolate import BSpline
+
+from ..equation import Array
+
+Indices: TypeAlias = NDArray[np.intp]
+
+# Degree 4 is the least that holds the displacements of a plate without holes exactly.
+DEGREE = 4
+ORDER = DEGREE + 1
+LOCAL = np.arange(ORDER)
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(ORDER)
+
+
+def gauss(low: Array, high: Array) -> tuple[Array, Array]:
+    """Points and weights, one row an interval; exact for the product of two splines."""
+    half = (high - low)[:, None] / 2
+    return low[:, None] + half * (1 + _NODES), half * _WEIGHTS
+
+
+class Splines:
+    """The splines on ``knots``. In span ``s``, only those from ``s`` to ``s + DEGREE`` are not 0.
+
+    At either end, the last spline alone has a value, and the last two alone have a slope.
+    """
+
+    def __init__(self, knots: Array) -> None:
+        self.knots = knots
+        self.count = len(knots) + DEGREE - 1
+        self._padded = np.concatenate([[knots[0]] * DEGREE, knots, [knots[-1]] * DEGREE])
+        # Splines ORDER apart never overlap, so ORDER sums of them tell all that are not zero.
+        combs = np.arange(self.count)[:, None] % ORDER == LOCAL
+        self._combs = BSpline.construct_fast(self._padded, combs.astype(float), DEGREE)
+
+    @property
+    def areas(self) -> Array:
+        """The integral of each spline."""
+        return (self._padded[ORDER:] - self._padded[:-ORDER]) / ORDER
+
+    @cached_property
+    def overlaps(self) -> Array:
+        """The integral of spline ``i`` times spline ``i + di``, indexed by i and di."""
+        points, weights = (part.ravel() for part in gauss(self.knots[:-1], self.knots[1:]))
+        values, spans = self.local(points)[0], self.span(points)
+        overlaps = np.zeros((self.count, ORDER))
+        for a in LOCAL:
+            products = (weights * values[:, a])[:, None] * values[:, a:]
+            np.add.at(overlaps[:, : ORDER - a], spans + a, products)
+        return overlaps
+
+    def span(self, points: Array) -> Indices:
+        """The span that holds each point."""
+        return np.searchsorted(self.knots[1:-1], points, side="right")
+
+    def local(self, points: Array) -> Array:
+        """The splines that are not zero, indexed by derivative (0 to 2), point and spline."""
+        sums = np.array([self._combs(points, derivative) for derivative in range(3)])
+        combs = (self.span(points)[:, None] + LOCAL) % ORDER
+        return sums[:, np.arange(len(points))[:, None], combs]
+
+    def dense(self, points: Array) -> Array:
+        """As `local`, but with a column for every spline."""
+        values = np.zeros((3, len(points), self.count))
+        columns = self.span(points)[:, None] + LOCAL
+        values[:, np.arange(len(points))[:, None], columns] = self.local(points)
+        return values
