@@ -31,6 +31,8 @@ MAX_POINTS = 10**16
 _BUILTIN = Path(__file__).with_name("builtin")
 _SHIPPED_DATA = Path(__file__).with_name("data")
 _KEYS = ("title", "model", "outputs", "dtype", "axes", "inputs", "chart")
+# The time and memory that tomllib takes grow with the square of a dotted key's depth.
+_DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){30}""")
 
 
 def builtin_studies() -> dict[str, str]:
@@ -71,6 +73,8 @@ def _builtin_paths() -> dict[str, Path]:
 
 def _read(path: Path) -> dict[str, Any]:
     text = re.sub(r"\r+\n?", "\n", decode(read_bytes(path, MAX_FILE_SIZE), str(path)))
+    if _DEEP_KEY.search(text):
+        raise InputError("A key has too many dots.")
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

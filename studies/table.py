@@ -93,7 +93,7 @@ class Table:
             for position, other in enumerate(self.names)
             if loosely(other) == loosely(name)
         ]
-        if len(found) > 1 and len(name) < 8:
+        if len(found) > 1 and len(name) <= 4:
             # Short names are symbols, and B is not b.
             found = [column for column in found if self.names[column.position] == name] or found
         if not found and unit and (wanted := known_unit(unit)):

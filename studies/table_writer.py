@@ -17,7 +17,8 @@ from .cells import FORMULA_STARTS, Formatted, as_text
 MAX_SHEET_ROWS = 1_048_576
 _MAX_CELL_LENGTH = 32_767
 _SEPARATORS = {".csv": ",", ".tsv": "\t", ".txt": "\t", ".xlsx": None}
-_HARMLESS = re.compile(r"\s*[+-]?[0-9.,]*(?:[eE][+-]?[0-9]+)?%?\s*")
+_SUSPECT_STARTS = frozenset((" ", *FORMULA_STARTS))
+_HARMLESS = re.compile(r" *[+-](?:[0-9.,]+(?:[eE][+-]?[0-9]+)?%?)? *")
 
 Batches = Iterable[Iterable[Sequence[Any]]]
 
@@ -74,20 +75,23 @@ def write_text(
 ) -> None:
     """Write delimited text to an open file."""
 
-    def text(cell: Any) -> Any:
-        if type(cell) is not str:
-            if isinstance(cell, float | np.floating):
-                return str(cell).replace(".", decimal) if cell == cell else ""
-            if cell is None or cell is np.ma.masked:
-                return ""
-            cell = cell if isinstance(cell, str) else as_text(cell)
+    def text(cell: Any) -> str:
+        if type(cell) is float or (type(cell) is not str and isinstance(cell, np.floating)):
+            return str(cell).replace(".", decimal) if cell == cell else ""
+        if cell is None or cell is np.ma.masked:
+            return ""
+        cell = cell if isinstance(cell, str) else as_text(cell)
         looks_like_formula = cell.lstrip(" ").startswith(FORMULA_STARTS)
         return f"'{cell}" if looks_like_formula and not _HARMLESS.fullmatch(cell) else cell
 
     writer = csv.writer(file, delimiter=separator, lineterminator=line_end)
     writer.writerow(map(text, header))
     for batch in row_batches:
-        writer.writerows(map(text, row) for row in batch)
+        # Most cells are plain text, which needs no call.
+        writer.writerows(
+            [c if type(c) is str and c[:1] not in _SUSPECT_STARTS else text(c) for c in row]
+            for row in batch
+        )
 
 
 def _write_workbook(path: Path, header: Sequence[str], row_batches: Batches) -> None:

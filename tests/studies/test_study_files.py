@@ -202,6 +202,9 @@ def test_unknown_names_and_oversized_files(tmp_path):
         studies.load_study({"model": "rhs_tjoint"})
     with pytest.raises(InputError, match="Did you mean 'rhs_t_joint'"):
         studies.load_study("rhs_tjoint")
+    (tmp_path / "big.toml").write_text("a." * 900_000 + "a = 1")
+    with pytest.raises(InputError, match="too many dots"):
+        studies.load_study(tmp_path / "big.toml")
     (tmp_path / "big.toml").write_text("#" * 2_000_001)
     with pytest.raises(InputError, match="limit of 2 MB"):
         studies.load_study(tmp_path / "big.toml")
