@@ -11,9 +11,9 @@ import numpy as np
 from ..equation import Array
 from .splines import Indices, gauss
 
-# Slices are grouped between these shares of a hole's radius as well as between knots, because near
-# its left and right tips a hole's edge crosses many y-spans within one x-span.
-_BREAKS = np.array([-1, -0.9, 0.9, 1])
+# Within one set of Gauss points in x, a hole's edge crosses no more y-spans than this. Splines that
+# it cuts would otherwise slip between the slices, and lose their stiffness.
+SPANS_CROSSED = 2
 
 
 class Pieces(NamedTuple):
@@ -25,23 +25,35 @@ class Pieces(NamedTuple):
     high: Array
 
 
-def place_slices(holes: Array, knots: Array) -> tuple[Array, Array]:
+def place_slices(holes: Array, x_knots: Array, y_knots: Array) -> tuple[Array, Array]:
     """Points and weights in x, in ascending order."""
-    x, radius = holes[:, 0], holes[:, 2] / 2
-    breaks = np.sort(np.append(knots, x[:, None] + radius[:, None] * _BREAKS))
-    wide = np.diff(breaks) > 1e-10
-    low, high = breaks[:-1][wide], breaks[1:][wide]
-    points, weights = gauss(low, high)
-    over = np.abs((low + high)[:, None] / 2 - x) < radius
-    if (cut := over.any(axis=1)).any():
-        # A chord grows as the root of the distance from a tip; x = c + r sin(t) makes it smooth.
-        left = np.where(over[cut], x - radius, -np.inf).max(axis=1)
-        right = np.where(over[cut], x + radius, np.inf).min(axis=1)
-        c, r = (left + right) / 2, (right - left) / 2
-        t, dt = gauss(*np.arcsin(np.clip((np.array([low[cut], high[cut]]) - c) / r, -1, 1)))
-        points[cut] = c[:, None] + r[:, None] * np.sin(t)
-        weights[cut] = r[:, None] * np.cos(t) * dt
-    return points.ravel(), weights.ravel()
+    x, y, radius = holes[:, 0], holes[:, 1], holes[:, 2] / 2
+    breaks = np.sort(np.concatenate([x_knots, x - radius, x + radius]))
+    breaks = breaks[np.append(True, np.diff(breaks) > 1e-10)]
+    if not len(holes):
+        points, weights = gauss(breaks[:-1], breaks[1:])
+        return points.ravel(), weights.ravel()
+
+    half_chords = np.sqrt(np.maximum(radius**2 - (breaks[:, None] - x) ** 2, 0))
+    heights = np.interp([y - half_chords, y + half_chords], y_knots, np.arange(len(y_knots)))
+    crossed = np.abs(np.diff(heights, axis=1)).max(axis=(0, 2))
+    parts = (crossed / SPANS_CROSSED).astype(int) + 1
+    interval = np.arange(len(parts)).repeat(parts)
+    part = np.arange(len(interval)) - (np.cumsum(parts) - parts)[interval]
+    shares, weights = gauss(part / parts[interval], (part + 1) / parts[interval])
+    low, high = breaks[interval, None], breaks[interval + 1, None]
+    points, slopes = low + (high - low) * shares, np.repeat(high - low, shares.shape[1], axis=1)
+
+    # A chord grows as the root of the distance from a tip; x = c + r sin(t) makes it smooth.
+    over = np.abs((low + high) / 2 - x) < radius
+    cut = over.any(axis=1)
+    left = np.where(over[cut], x - radius, -np.inf).max(axis=1, keepdims=True)
+    right = np.where(over[cut], x + radius, np.inf).min(axis=1, keepdims=True)
+    c, r = (left + right) / 2, (right - left) / 2
+    first, last = np.arcsin(np.clip((np.array([low[cut], high[cut]]) - c) / r, -1, 1))
+    t = first + (last - first) * shares[cut]
+    points[cut], slopes[cut] = c + r * np.sin(t), r * np.cos(t) * (last - first)
+    return points.ravel(), (weights * slopes).ravel()
 
 
 def cut_slices(holes: Array, slices: Array, knots: Array) -> tuple[Array, Pieces]:
