@@ -214,5 +214,5 @@ model = Model(
         Rule.between("design_range", "B/T", 16, 44, outputs=("M_panel_design",)),
         Rule("not_cold_rolled", "Eq. (4.11) was fitted to cold-rolled tubes", outputs=("M_max",)),
     ),
-    cost=1.5e-7,
+    cost=1e-7,
 )

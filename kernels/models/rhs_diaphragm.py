@@ -50,5 +50,5 @@ model = Model(
         local=tuple(output.name for output in (*_YIELD, *_MAXIMUM)),
         local_yield=tuple(output.name for output in _YIELD),
     ),
-    cost=3e-8,
+    cost=1.5e-8,
 )

@@ -200,5 +200,5 @@ model = Model(
             outputs=_CODE,
         ),
     ),
-    cost=1e-7,
+    cost=2e-7,
 )
