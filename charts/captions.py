@@ -11,7 +11,7 @@ from ..store.variables import FAILED, categories, is_numeric
 from .labels import Quantity, number_text, plain, prose, sentence_case, unit_text
 from .overlay import Overlay
 from .plan import Plan
-from .series import Series
+from .series import Series, segments
 from .sources import Catalogue, inputs_of
 
 PARTIAL = "Partial store: the run has not finished"
@@ -45,9 +45,8 @@ def _marks(plan: Plan, series: Sequence[Series]) -> list[str]:
         jumps |= any(_jumps(item.data, axis) for axis in (plan.along, plan.spec.y_axis) if axis)
     sentences = []
     if outside:
-        sentences.append(
-            f"{'Dashed' if curves else 'Hatched'}, outside the stated range: {_list(outside)}."
-        )
+        mark = _outside_mark(plan, series) if curves else "Hatched"
+        sentences.append(f"{mark}, outside the stated range: {_list(outside)}.")
     if missing:
         sentences.append(f"{'Gaps' if curves else 'Blank'}: {_list(missing)}.")
     if jumps and plan.x.continuous and not series[0].categories:
@@ -199,6 +198,20 @@ def _in_symbols(expression: str, quantities: dict[str, Quantity]) -> str:
     text = re.sub(r"(?<![\w.])[^\W\d]\w*", symbol, plain(expression))
     text = re.sub(r"\bsqrt\((\d+)\)", r"$\\sqrt{\1}$", text)
     return re.sub(r"\s*(?<!\*)\*(?!\*)\s+|\s+/\s+", lambda m: "/" if "/" in m[0] else "·", text)
+
+
+def _outside_mark(plan: Plan, series: Sequence[Series]) -> str:
+    if not plan.x.continuous:
+        return "Ringed"
+    for item in series:
+        value, flags, branch = (item.data[name].values.T for name in ("value", "flags", "branch"))
+        _, dashed = segments(value, flags, branch)
+        unmarked = np.isfinite(value) & (flags != 0)
+        unmarked[1:] &= ~dashed
+        unmarked[:-1] &= ~dashed
+        if unmarked.any():
+            return "Dashed or ringed"
+    return "Dashed"
 
 
 def _gap_reasons(plan: Plan, series: Series, flags: np.ndarray) -> list[str]:

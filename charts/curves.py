@@ -18,7 +18,7 @@ from .captions import series_label
 from .overlay import NO_MATCH, Overlay
 from .plan import Plan, Scale
 from .ratios import RATIO
-from .series import Series
+from .series import Series, segments
 from .style import COLORS, MARKERS
 
 Style = dict[str, Any]
@@ -31,6 +31,7 @@ _WEIGHTS: tuple[Style, ...] = (
     {"linewidth": 2.8, "alpha": 0.4, "markersize": 6.0, "markeredgewidth": 0},
     {"linewidth": 1.0, "fillstyle": "left", "markerfacecoloralt": "white", "markersize": 5.5},
 )
+_RING: Style = {"marker": "$◌$", "markersize": 10, "markeredgewidth": 0.4}  # dashes for a point
 _TEST_MARKERS = ("*", "X", "P", "d")
 
 
@@ -138,23 +139,6 @@ def positions(scale: Scale, values: NDArray[Any]) -> NDArray[np.float64]:
         places = {word: place for place, word in enumerate(scale.values)}
         return np.array([places.get(word, np.nan) for word in values], float)
     return np.asarray(values, float)
-
-
-def segments(
-    value: NDArray[Any], flags: NDArray[Any], branch: NDArray[Any]
-) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-    """Which neighbouring points are joined by a solid line, and which by a dashed one."""
-    present, inside = np.isfinite(value), flags == 0
-    joined = present[1:] & present[:-1] & (branch[1:] == branch[:-1])
-    solid = joined & inside[1:] & inside[:-1]
-    return solid, joined & ~solid
-
-
-_RING: Style = {
-    "marker": "$◌$",  # a dashed ring: dashes for a point that has no line
-    "markersize": 10,
-    "markeredgewidth": 0.4,
-}
 
 
 def _draw_curve(ax: Axes, plan: Plan, data: xr.Dataset, style: Style, phase: float) -> list[Artist]:

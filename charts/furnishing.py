@@ -163,8 +163,8 @@ def _legend(parent: Axes | Figure, entries: list[Artist], **options: Any) -> Art
 def _room(artist: Artist) -> tuple[float, float]:
     """The width and height that an artist needs, with a margin."""
     fit_fonts(artist)
-    width, height = artist.get_window_extent().size / artist.figure.dpi
-    return width + _MARGIN, height + _MARGIN
+    box, dpi = artist.get_window_extent(), artist.figure.dpi
+    return box.width / dpi + _MARGIN, box.height / dpi + _MARGIN
 
 
 def _width(ax: Axes) -> float:

@@ -19,7 +19,7 @@ MAX_CURVES = 12
 MAX_PANELS = 12
 MAX_SERIES_WITH_CURVES = 4
 MAX_WORDS = 60
-MAX_VALUES = 2_000_000
+MAX_VALUES = 1_100_000  # room for 1001 by 1001, which is drawn in under 500 MB
 
 
 @dataclass(frozen=True)
@@ -111,7 +111,9 @@ class Plan:
             if spec.along not in (None, spec.x):
                 raise ChartError(f"'along' is for an output as 'x', and {spec.x!r} is an axis.")
             return spec.x
-        if spec.x in dataset.coords and dataset[spec.x].ndim == 1:
+        if spec.x in dataset.coords:
+            if dataset[spec.x].ndim == 0:
+                raise ChartError(f"'x' names {spec.x!r}, but 'at' fixes its case.")
             return str(dataset[spec.x].dims[0])
         for store in self.stores.values():
             if spec.x not in outputs(store):

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 import xarray as xr
-from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
 from ..store.selection import in_threads, iter_chunks, read
@@ -44,6 +43,8 @@ class _Row:
 
 def write_report(dataset: xr.Dataset, charts: Sequence[Chart], path: Path) -> Path:
     """Write the pages that describe ``dataset``, and then a page for each chart."""
+    from matplotlib.backends.backend_pdf import PdfPages  # slow to import, and a PNG needs none
+
     metadata = {"Title": str(dataset.attrs.get("title", "")), "CreationDate": None}
     with paper_style(), ignore_missing_glyphs():
         pages = [*_typeset(list(_rows(dataset))), *filter(None, (item.figure for item in charts))]

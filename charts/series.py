@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..store.inverse import AXIS_END, solve
 from ..store.queries import envelope
-from ..store.variables import branch_of, categories, flag_mask, keep_outputs
+from ..store.variables import branch_of, categories, flag_mask, is_continuous, keep_outputs
 from .plan import Plan, display_keys
 from .ratios import flag_descriptions
 from .sources import Source
@@ -48,6 +48,16 @@ class Series:
         return list(dict.fromkeys(text for mask, text in self.reasons.items() if flags & mask))
 
 
+def segments(
+    value: NDArray[Any], flags: NDArray[Any], branch: NDArray[Any]
+) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """Which neighbouring points are joined by a solid line, and which by a dashed one."""
+    present, inside = np.isfinite(value), flags == 0
+    joined = present[1:] & present[:-1] & (branch[1:] == branch[:-1])
+    solid = joined & inside[1:] & inside[:-1]
+    return solid, joined & ~solid
+
+
 def read_series(plan: Plan) -> list[Series]:
     """Everything that ``plan`` shows."""
     return [_read(plan, source) for source in plan.sources]
@@ -62,6 +72,10 @@ def _read(plan: Plan, source: Source) -> Series:
     if plan.spec.condition:
         # Where one interval that meets the condition comes or goes, the answer jumps.
         branch = _both(branch, answer["intervals"].variable)
+        dimension = str(source.dataset[source.variable].dims[0])
+        if not is_continuous(source.dataset, dimension):  # nothing lies between two cases
+            rank = np.unique(value.values, return_inverse=True)[1]
+            branch = _both(branch, value.copy(data=rank.reshape(value.shape)))
         remarks += _inverse_remarks(plan, source, answer)
     if plan.spec.x != plan.along:
         store = plan.catalogue.stores[source.store]

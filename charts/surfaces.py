@@ -32,6 +32,7 @@ CATEGORY_COLORS = (
 )
 _HATCH: dict[str, Any] = {"hatch": "////", "facecolor": "none", "edgecolor": "0.3", "linewidth": 0}
 _DEFAULT_LEVELS = 9
+_MANY_CELLS = 250_000
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,10 @@ def draw_surface(
     regions = np.where(present, value.filled(0) if series.categories else data["branch"].values, -1)
     ax.set_axisbelow(False)
     colors = {"cmap": shading.colormap, "norm": shading.norm}
-    artists: list[Artist] = [ax.pcolormesh(*edges, value, rasterized=True, zorder=0.5, **colors)]
+    # An image takes far less memory than a mesh, but cannot lie on a logarithmic scale.
+    as_image = value.size > _MANY_CELLS and not (plan.x.log or plan.y.log)
+    paint = ax.pcolorfast if as_image else ax.pcolormesh
+    artists: list[Artist] = [paint(*edges, value, rasterized=True, zorder=0.5, **colors)]
     if plan.spec.kind == "contour":
         for code in np.unique(regions[present]):
             artists += _contours(ax, x, y, np.ma.masked_where(regions != code, value), shading)

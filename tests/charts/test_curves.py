@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
 from steelsweep import charts, sweep
-from steelsweep.charts.curves import segments
+from steelsweep.charts.series import segments
 
 
 def drawn_segments(chart, label):
@@ -177,6 +177,7 @@ def test_words_are_not_joined_by_lines(beam):
     chart = sweep.chart(beam, x="grade", y="moment", at={"span": 9, "depth": 20})
     assert [line.get_label() for line in chart.artists] == ["_markers", "_outside-points"]
     assert [label.get_text() for label in chart.axes[0].get_xticklabels()] == ["low", "high"]
+    assert "Ringed, outside the stated range" in chart.caption
 
 
 def test_a_column_of_a_case_table_as_x(beam):
@@ -202,6 +203,13 @@ def test_the_inverse_question_warns_of_the_grid_s_end_and_of_holes_in_the_range(
     assert chart.data["span"]["value"].values[:2] == pytest.approx([9, 6.5])
     assert "The grid ends at $L$ = 9 mm" in chart.caption
     assert "Not every smaller value" in chart.caption
+
+
+def test_an_answer_from_a_case_table_steps_from_case_to_case(beam):
+    cases = beam.assign_coords(mass=("depth", [1.0, 2.0, 3.0]))
+    chart = sweep.chart(cases, x="span", y="mass", smallest="moment >= 6e7", at={"grade": "low"})
+    assert chart.data["mass"]["value"].values[2:].tolist() == [2, 2, 3, 2, 2, 2, 2]
+    assert drawn_segments(chart, "_inside") == [(3, 4), (6, 7)]
 
 
 def test_a_partial_store_says_so_even_without_a_caption(beam, one_curve):

@@ -1,6 +1,9 @@
 import csv
+import re
 import shutil
 import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 from PIL import Image
@@ -94,3 +97,11 @@ def test_every_built_in_study_has_charts_that_can_be_drawn(name):
     study = studies.load_study(name)
     assert study.charts
     check_charts(study, schema_of(study).dataset())
+
+
+def test_the_gallery_s_command_draws_a_named_study(tmp_path):
+    script = Path(__file__).parents[2] / "docs" / "make_gallery.py"
+    command = [sys.executable, script, "braced_span", "--docs", tmp_path, "--workers", "1"]
+    subprocess.run(command, check=True, timeout=240)
+    links = re.findall(r"\]\((gallery/.*)\)", (tmp_path / "gallery.md").read_text("utf-8"))
+    assert links and {tmp_path / link for link in links} == set(tmp_path.glob("gallery/*/*"))

@@ -64,8 +64,8 @@ def test_an_output_of_two_stores_must_be_named_in_a_ratio(beam, one_curve):
 
 
 def test_a_page_has_a_size_limit(beam, tmp_path):
-    large = beam.isel(span=np.zeros(400_000, int)).assign_coords(span=np.arange(400_000.0))
-    with pytest.raises(charts.ChartError, match=r"2,400,000 values.*limit is 2,000,000"):
+    large = beam.isel(span=np.zeros(200_000, int)).assign_coords(span=np.arange(200_000.0))
+    with pytest.raises(charts.ChartError, match=r"1,200,000 values.*limit is 1,100,000"):
         sweep.chart(large, x="span", y="moment", output=tmp_path / "a.html")
     assert not list(tmp_path.iterdir())
 
