@@ -128,8 +128,8 @@ def _safe_share(x: NDArray[Any], margin: NDArray[Any]) -> NDArray[np.float64]:
 
     A straight line between the two overstates a curve that sags. But such a curve lies above the
     extensions of the segments on either side, so their zeros are safe. This holds wherever the
-    curvature keeps its sign over the four points. An outer margin may be NaN; with both NaN
-    nothing is known of the curvature, and the share is 0.
+    curvature keeps its sign over the four points. If an outer margin is NaN a change of sign
+    cannot be seen, so the curvature on the other side counts as a sag; if both are, the share is 0.
     """
     with np.errstate(all="ignore"):
         width = x[2] - x[1]
@@ -137,9 +137,13 @@ def _safe_share(x: NDArray[Any], margin: NDArray[Any]) -> NDArray[np.float64]:
         drop_after = (margin[2] - margin[3]) * width / (x[3] - x[2])
         chord = margin[1] / (margin[1] - margin[2])
         before = np.where(drop_before <= 0, np.inf, margin[1] / drop_before)
-        after = np.where(drop_after <= 0, 0.0, 1 + margin[2] / drop_after)
-        sags = (before < chord) & (after < chord)
-        share = np.where(sags, np.maximum(before, after), np.minimum(chord, np.fmin(before, after)))
+        after = np.where(drop_after <= 0, -np.inf, 1 + margin[2] / drop_after)
+        nearer, further = np.fmin(before, after), np.maximum(before, after)
+        share = np.select(
+            [np.isnan(further), further < chord],
+            [chord - np.abs(nearer - chord), further],
+            np.minimum(chord, nearer),
+        )
     return np.clip(np.nan_to_num(share), 0.0, 1.0)
 
 

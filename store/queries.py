@@ -156,7 +156,7 @@ def _reduce(
 
     def answer(tile: Block, slices: dict[str, list[slice]]) -> Arrays:
         def search(part: Block) -> tuple[NDArray[Any], ...]:
-            return _search_block(ds, name, part, tile, pick, valid_only)
+            return _search_block(ds, name, part, tile, kind, valid_only)
 
         blocks = in_threads(search, cross(slices))
         best, place, skipped = next(blocks)
@@ -179,22 +179,31 @@ def _reduce(
 
 
 def _search_block(
-    ds: xr.Dataset, name: str, part: Block, tile: Block, pick: np.ufunc, valid_only: bool
+    ds: xr.Dataset, name: str, part: Block, tile: Block, kind: str, valid_only: bool
 ) -> tuple[NDArray[Any], ...]:
     """A block's extremes, their flat positions on the reduced axes, and the flags passed over."""
-    values = read(ds, name, part | tile)
-    reduced = tuple(range(len(part)))
-    skipped = np.zeros(values.shape[len(part) :], ds["flags"].dtype)
-    # The minimum is NaN if any value is; only then do the flags have something to say.
-    if valid_only or np.isnan(values.min()):
-        flags = read(ds, "flags", part | tile)
+    find, worst = (np.argmin, np.inf) if kind == "min" else (np.argmax, -np.inf)
+
+    def extremes(candidates: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+        first = find(candidates, axis=-1, keepdims=True)
+        return first[..., 0], np.take_along_axis(candidates, first, axis=-1)[..., 0]
+
+    values = read(ds, name, tile | part)
+    tile_shape, part_shape = values.shape[: len(tile)], values.shape[len(tile) :]
+    values = values.reshape(*tile_shape, -1)
+    first, best = extremes(values)
+    skipped = np.zeros(tile_shape, ds["flags"].dtype)
+    # argmin stops at a NaN. Only if there is one can the flags hold news of a missing point.
+    if valid_only or np.isnan(best).any():
+        flags = read(ds, "flags", tile | part).reshape(values.shape)
+        passed = np.isnan(values)
         if valid_only:
-            outside = (flags & flag_mask(ds, name)) != 0
-            values = np.where(outside, np.nan, values) if outside.any() else values
-        skipped = np.bitwise_or.reduce(flags * np.isnan(values), axis=reduced)
-    best = pick.reduce(values, axis=reduced)
-    first = (values == best).reshape(-1, *np.shape(best)).argmax(axis=0)
-    local = np.unravel_index(first, values.shape[: len(part)])
+            passed |= (flags & flag_mask(ds, name)) != 0
+        if passed.any():
+            skipped = np.bitwise_or.reduce(flags * passed, axis=-1)
+            first, best = extremes(np.where(passed, worst, values))
+            best = np.where(best == worst, np.nan, best)
+    local = np.unravel_index(first, part_shape)
     index = [i + cut.start for i, cut in zip(local, part.values(), strict=True)]
     place = np.ravel_multi_index(index, [ds.sizes[axis] for axis in part])
     return best, np.asarray(place), skipped

@@ -20,7 +20,7 @@ Block = dict[str, slice]
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-BLOCK_POINTS = 1_500_000
+BLOCK_POINTS = 2**20
 ROUNDING = 1e-9
 # Each thread holds a few blocks, so their number bounds the memory of a query.
 _THREADS = min(os.cpu_count() or 1, 4)
@@ -142,7 +142,7 @@ def _as_slice(index: Any) -> Any:
 
 
 def iter_chunks(ds: xr.Dataset) -> Iterator[Block]:
-    """Blocks that cover the grid, each a dict for ``ds.isel`` of about a million points.
+    """Blocks that cover the grid, each a dict for ``ds.isel`` of up to about a million points.
 
     No stored chunk is shared between blocks, unless the selection shuffles an axis.
     """
@@ -155,14 +155,21 @@ def cross(slices: Mapping[str, Sequence[slice]]) -> Iterator[Block]:
 
 
 def block_slices(ds: xr.Dataset) -> dict[str, list[slice]]:
-    """Each axis cut at the edges of stored chunks, with small pieces joined."""
+    """Each axis cut at the edges of stored chunks, with small chunks joined."""
     grid = _stored_grid(ds)
-    edges = {axis: _chunk_edges(ds, axis, grid) for axis in axes(ds)}
-    widths = {axis: int(np.diff(cuts).max()) for axis, cuts in edges.items()}
+    # A read takes memory for whole chunks, however little of them it keeps.
+    widths = {axis: length for axis, (_, length) in grid.items()}
+    edges = {}
+    for axis in axes(ds):
+        chunk = _chunk_numbers(ds, axis, grid)
+        edges[axis] = np.concatenate([[0], np.flatnonzero(np.diff(chunk)) + 1, [chunk.size]])
+        if axis not in grid or len(edges[axis]) > np.unique(chunk).size + 1:
+            widths[axis] = int(np.diff(edges[axis]).max())
     for axis in reversed(edges):
-        joined = max(BLOCK_POINTS // max(math.prod(widths.values()), 1), 1)
+        pieces = len(edges[axis]) - 1
+        joined = min(max(BLOCK_POINTS // math.prod(widths.values()), 1), pieces)
         edges[axis] = np.append(edges[axis][:-1:joined], edges[axis][-1])
-        widths[axis] = int(np.diff(edges[axis]).max())
+        widths[axis] *= joined
     return {
         axis: [slice(*pair) for pair in itertools.pairwise(cuts.tolist())]
         for axis, cuts in edges.items()
@@ -170,28 +177,25 @@ def block_slices(ds: xr.Dataset) -> dict[str, list[slice]]:
 
 
 def _stored_grid(ds: xr.Dataset) -> dict[str, tuple[Any, int]]:
-    """For each axis, its index before any selection and its chunk length."""
+    """For each stored axis, its index before any selection (if known) and its chunk length."""
     if _STORED_GRID in ds.encoding:
         return ds.encoding[_STORED_GRID]
     for variable in ds.data_vars.variables.values():
-        chunks = variable.encoding.get("preferred_chunks")
-        if not chunks and len(variable.encoding.get("chunks") or ()) == variable.ndim > 0:
-            chunks = dict(zip(variable.dims, variable.encoding["chunks"], strict=True))
-        if chunks:
-            return {axis: (ds.get_index(axis), chunks[axis]) for axis in axes(ds) if axis in chunks}
+        if chunks := variable.encoding.get("preferred_chunks"):
+            return {axis: (ds.indexes.get(axis), length) for axis, length in chunks.items()}
     return {}
 
 
-def _chunk_edges(ds: xr.Dataset, axis: str, grid: Mapping[str, Any]) -> NDArray[np.intp]:
-    size = ds.sizes[axis]
-    if size == 0:
+def _chunk_numbers(ds: xr.Dataset, axis: str, grid: Mapping[str, Any]) -> NDArray[np.intp]:
+    """The stored chunk that holds each value of an axis."""
+    if ds.sizes[axis] == 0:
         raise StoreError(f"The selection holds no value of {axis}.")
-    if axis not in grid:
-        return np.arange(size + 1)
-    stored, length = grid[axis]
-    positions = stored.get_indexer(ds.get_index(axis)) if stored.is_unique else np.array([-1])
-    chunk = (positions if (positions >= 0).all() else np.arange(size)) // length
-    return np.concatenate([[0], np.flatnonzero(np.diff(chunk)) + 1, [size]])
+    stored, length = grid.get(axis, (None, 1))
+    if stored is not None and stored.is_unique:
+        positions = stored.get_indexer(ds.get_index(axis))
+        if (positions >= 0).all():
+            return positions // length
+    return np.arange(ds.sizes[axis]) // length
 
 
 def read(ds: xr.Dataset, name: str, block: Mapping[str, slice]) -> NDArray[Any]:
