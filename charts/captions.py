@@ -17,6 +17,7 @@ from .sources import Catalogue, inputs_of
 PARTIAL = "Partial store: the run has not finished"
 NOT_FOR_DESIGN = "Not code-compliant design values."
 _MAX_LISTED = 6
+_EXTREMES = {"min": "least", "max": "greatest"}
 
 
 def caption(plan: Plan, series: Sequence[Series], overlay: Overlay | None) -> str:
@@ -71,8 +72,7 @@ def series_label(plan: Plan, series: Series) -> str:
 def value_label(plan: Plan) -> str:
     """The label of the scale that all the series share."""
     quantities = [source.quantity for source in plan.sources]
-    extremes = {"min": "least", "max": "greatest"}
-    kinds = {extremes[kind] for kind in plan.spec.envelope.values()}
+    kinds = {_EXTREMES[kind] for kind in plan.spec.envelope.values()}
     prefix = f"{kinds.pop()} " if len(kinds) == 1 and not plan.spec.condition else ""
     text = quantities[0].described
     if any(quantity.described != text for quantity in quantities):
@@ -80,19 +80,17 @@ def value_label(plan: Plan) -> str:
     return sentence_case(prefix + text) + quantities[0].unit_suffix
 
 
-def _input_statements(catalogue: Catalogue, dataset: xr.Dataset) -> dict[str, str]:
+def _input_statements(catalogue: Catalogue, dataset: xr.Dataset) -> Iterator[str]:
     """A statement such as ``B = 200 mm`` for each input that is not an axis."""
     inputs = inputs_of(dataset)
     named = {str(name): item.attrs for name, item in dataset.coords.items()} | inputs
     quantities = {name: catalogue.quantity(name, attrs) for name, attrs in named.items()}
-    statements = {}
     for name, item in inputs.items():
         quantity = quantities[name]
         if "expression" in item:
-            statements[name] = f"{quantity.short} = {_in_symbols(item['expression'], quantities)}"
+            yield f"{quantity.short} = {_in_symbols(item['expression'], quantities)}"
         else:
-            statements[name] = _stated(quantity, item["value"])
-    return statements
+            yield _stated(quantity, item["value"])
 
 
 def span(quantity: Quantity, axis: xr.DataArray) -> str:
@@ -115,10 +113,10 @@ def _question(plan: Plan) -> Iterator[str]:
         yield f"{extreme} {source.quantity.short} for which {' and '.join(stated)}."
     taken = []
     for axis, kind in spec.envelope.items():
-        values = next(data[axis] for data in plan.stores.values() if axis in data.dims)
-        quantity = plan.catalogue.quantity(axis, values.attrs)
-        extreme = "least" if kind == "min" else "greatest"
-        taken.append(f"{extreme} over {quantity.short} = {span(quantity, values)}")
+        grids = [item.dataset[axis] for item in plan.sources if axis in item.dataset.dims]
+        quantity = plan.catalogue.quantity(axis, grids[0].attrs)
+        spans = " or ".join(dict.fromkeys(span(quantity, grid) for grid in grids))
+        taken.append(f"{_EXTREMES[kind]} over {quantity.short} = {spans}")
     if taken:
         subject = "The condition is on the" if spec.condition else "Envelope: the"
         yield f"{subject} {', then the '.join(taken)}; points without a value are passed over."
@@ -171,7 +169,7 @@ def _fixed(plan: Plan) -> Iterator[str]:
             _stated(plan.catalogue.quantity(name, item.attrs), item.values.item())
             for name, item in points.items()
         ]
-        stated[store] = axes + list(_input_statements(plan.catalogue, dataset).values())
+        stated[store] = axes + list(_input_statements(plan.catalogue, dataset))
     first = next(iter(stated.values()))
     shared = [text for text in first if all(text in texts for texts in stated.values())]
     if shared:

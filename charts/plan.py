@@ -205,6 +205,8 @@ class Plan:
 
     def _output_faults(self) -> Iterator[str]:
         spec = self.spec
+        for unused in self.catalogue.stores.keys() - self.stores.keys():
+            yield f"The chart shows nothing of {unused}. Name one of its outputs, or leave it out."
         for source in self.sources:
             names = {condition.name for condition in self.conditions(source)}
             if len(names) > 1 and spec.envelope:

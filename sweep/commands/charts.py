@@ -53,7 +53,7 @@ def _numbers(_: click.Context, option: click.Parameter, text: str | None) -> Any
 @click.option("--ylim", callback=_numbers, metavar="LOW,HIGH", help="Limits, in display units.")
 @click.option("--tests", metavar="TABLE", help="Overlay test results from a CSV or xlsx file.")
 @click.option("--title", help="[default: the study's title]")
-@click.option("--caption/--no-caption", default=None, help="Without it, the caption is printed.")
+@click.option("--caption/--no-caption", default=None, help="On the figure, or else printed.")
 @click.option("--name", help="Draw the study's own chart of this name; other options amend it.")
 @click.option(
     "-o",

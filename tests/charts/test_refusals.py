@@ -63,6 +63,11 @@ def test_an_output_of_two_stores_must_be_named_in_a_ratio(beam, one_curve):
         sweep.chart({"a": beam, "b": beam}, **one_curve | {"y": "moment / moment"})
 
 
+def test_a_store_is_not_left_out_silently(beam, one_curve):
+    with pytest.raises(charts.ChartError, match="shows nothing of b"):
+        sweep.chart({"a": beam, "b": beam[["code", "flags"]]}, **one_curve)
+
+
 def test_a_page_has_a_size_limit(beam, tmp_path):
     large = beam.isel(span=np.zeros(200_000, int)).assign_coords(span=np.arange(200_000.0))
     with pytest.raises(charts.ChartError, match=r"1,200,000 values.*limit is 1,100,000"):
