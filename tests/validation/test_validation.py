@@ -76,6 +76,14 @@ def test_figures_match_an_independent_recomputation(model, name, count, mean, co
     assert not [check.departures for check in checks.values() if check.departures]
 
 
+def test_the_web_formulas_against_the_reference_plates():
+    checks = {check.name: check for check in sweep.validate("perforated_web")}
+    ratios = checks["k_tau, one hole to 0.5 h, shear"].ratios
+    figures = [ratios.size, ratios.mean(), ratios.min(), ratios.max()]
+    assert figures == pytest.approx([30, 1.01, 0.81, 1.12], abs=0.005)
+    assert not [check.departures for check in checks.values() if check.departures]
+
+
 def test_failure_modes_of_the_t_joints():
     counts = [(c.right, len(c.cases)) for c in sweep.validate("rhs_t_joint") if c.right]
     assert counts == [(74, 83), (20, 25)]
