@@ -228,9 +228,12 @@ def gather(
         for axis, cut in part.items():
             inside &= (positions[axis] >= cut.start) & (positions[axis] < cut.stop)
         if inside.any():
-            along = [positions[axis][inside] - cut.start for axis, cut in part.items()]
-            across = np.nonzero(inside)[len(shape) - len(tile) :] if tile else ()
-            found[inside] = read(ds, name, part | tile)[(*along, *across)]
+            values = ds.variables[name].isel(part | tile)
+            # One flat index is several times faster than an index for each axis.
+            steps = {axis: math.prod(values.shape[i + 1 :]) for i, axis in enumerate(values.dims)}
+            across = np.ix_(*(np.arange(values.sizes[axis]) * steps[axis] for axis in tile))
+            along = ((positions[axis] - cut.start) * steps[axis] for axis, cut in part.items())
+            np.copyto(found, values.values.take(sum(along, sum(across)), mode="clip"), where=inside)
     return found
 
 
