@@ -53,7 +53,9 @@ def _draw_panel(ax: Axes, check: xr.Dataset) -> None:
             axis.set_minor_formatter(NullFormatter())
     band = (limits * (1 - _BAND), limits * (1 + _BAND))
     ax.plot(limits, limits, color="black", linewidth=0.7, label="equal to the prediction")
-    ax.fill_between(limits, *band, color="0.92", linewidth=0, label=f"within {100 * _BAND:g} % of it")
+    ax.fill_between(
+        limits, *band, color="0.92", linewidth=0, label=f"within {100 * _BAND:g} % of it"
+    )
     ax.plot(x, y, "o", color=COLORS[1], markerfacecolor="none", markeredgewidth=0.9)
 
     unit = Quantity("", unit=check["unit"].item()).unit_suffix
