@@ -54,7 +54,8 @@ def local_client(workers: int) -> Iterator["Client"]:
 @contextmanager
 def _without_dask_logs() -> Iterator[None]:
     """Dask logs tracebacks for the very faults that are reported here in a sentence."""
-    loggers = [logging.getLogger(name) for name in ("distributed", "tornado", "asyncio")]
+    names = ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio")
+    loggers = [logging.getLogger(name) for name in names]
     levels = [logger.level for logger in loggers]
     for logger in loggers:
         logger.setLevel(logging.CRITICAL + 1)

@@ -2,10 +2,12 @@
 
 import re
 import shlex
+import signal
 import sys
 import tomllib
 from dataclasses import MISSING, dataclass, field, fields
 from difflib import get_close_matches
+from functools import cache
 from pathlib import Path
 from typing import Any, get_origin
 
@@ -49,12 +51,6 @@ class Queue:
 
     def job(self, scheduler: str, name: str) -> Any:
         """One dask-jobqueue job, not yet submitted."""
-        try:
-            from dask_jobqueue.pbs import PBSJob
-            from dask_jobqueue.slurm import SLURMJob
-        except ImportError:
-            message = 'Slurm and PBS need the jobqueue extra: pip install ".[jobqueue]".'
-            raise SettingsError(message) from None
         arguments = ["--lifetime", f"{self.lifetime:g}s", "--no-dashboard"]
         arguments += ["--dashboard-address", HTTP_ADDRESS]
         if self.listener.is_loopback:
@@ -67,7 +63,7 @@ class Queue:
         if self.kind == "slurm":
             logs = f'"{self.log_directory.replace("%", "%%")}/steelsweep-%j.log"'
         exports = [f"export {name}={value}" for name, value in WORKER_ENVIRONMENT.items()]
-        return (SLURMJob if self.kind == "slurm" else PBSJob)(
+        return _job_classes()[self.kind](
             shlex.quote(scheduler),
             name=name,
             job_name="steelsweep",
@@ -102,6 +98,7 @@ def load_queue(path: PathLike) -> Queue:
         _check_values(queue)
     except SettingsError as error:
         raise SettingsError(f"{path}: {error}") from None
+    _job_classes()  # Now, before any work, and in the main thread, which its import needs.
     return queue
 
 
@@ -110,6 +107,21 @@ def job_script(path: PathLike) -> str:
     queue = load_queue(path)
     address = f"{queue.listener.protocol}://{queue.host}:{queue.port or 'PORT'}"
     return queue.job(address, "job0").job_script()
+
+
+@cache
+def _job_classes() -> dict[str, Any]:
+    # Importing dask-jobqueue makes Ctrl-C a silent exit with status 0, so that is undone.
+    on_interrupt = signal.getsignal(signal.SIGINT)
+    try:
+        from dask_jobqueue.pbs import PBSJob
+        from dask_jobqueue.slurm import SLURMJob
+    except ImportError:
+        message = 'Slurm and PBS need the jobqueue extra: pip install ".[jobqueue]".'
+        raise SettingsError(message) from None
+    if signal.getsignal(signal.SIGINT) is not on_interrupt:
+        signal.signal(signal.SIGINT, on_interrupt)
+    return {"slurm": SLURMJob, "pbs": PBSJob}
 
 
 def _check_keys(settings: dict[str, Any]) -> None:

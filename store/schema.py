@@ -56,6 +56,8 @@ class Schema:
             )[:] = values
         separator = "." if blocks.count <= _FLAT_BLOCKS else "/"
         compressor = BloscCodec(cname=codec.COMPRESSOR, clevel=codec.LEVEL, shuffle="shuffle")
+        # Without CF's "coordinates", a case table's columns would open as data variables.
+        columns = " ".join(name for name in self.coordinates if name not in self.dimensions)
         for name, (dtype, attributes) in self.variables.items():
             group.create_array(
                 name,
@@ -66,7 +68,7 @@ class Schema:
                 compressors=[compressor, Crc32cCodec()],
                 chunk_key_encoding={"name": "default", "separator": separator},
                 dimension_names=self.dimensions,
-                attributes=dict(attributes),
+                attributes=dict(attributes) | ({"coordinates": columns} if columns else {}),
             )
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Consolidated metadata is currently not part")
