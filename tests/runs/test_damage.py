@@ -1,0 +1,86 @@
+import shutil
+
+import pytest
+
+from steelsweep import store, studies, sweep
+
+
+def flip(path):
+    data = bytearray(path.read_bytes())
+    data[len(data) // 2] ^= 1
+    path.write_bytes(data)
+
+
+HARMS = {
+    "flipped": flip,
+    "truncated": lambda path: path.write_bytes(path.read_bytes()[:-7]),
+    "empty": lambda path: path.write_bytes(b""),
+    "zeroed": lambda path: path.write_bytes(bytes(path.stat().st_size)),
+    "missing": lambda path: path.unlink(),
+}
+
+
+@pytest.fixture
+def whole(lab, run):
+    """Tells whether the files are those of an undisturbed run; the ledger also holds its rate."""
+    run()
+    lab.take_count()
+    before = lab.files() | {"_run/ledger": None}
+    return lambda: lab.files() | {"_run/ledger": None} == before
+
+
+def test_verify_finds_every_harm_and_repairs_just_those_blocks(lab, whole, cli, scheduler):
+    assert "complete" in cli("verify", "out.zarr").stdout
+    harmed = [f"{name}/c.{n}.0" for n, name in enumerate(["area", "flags", "diagonal"] * 2)][:5]
+    for key, harm in zip(harmed, HARMS.values(), strict=True):
+        harm(lab.store / key)
+    shutil.copy(lab.store / "area/c.9.0", lab.store / "area/c.8.0")
+    (lab.folder / "study.toml").unlink()
+
+    report = cli("verify", "out.zarr", status=1).stdout
+    assert all(key in report for key in [*harmed, "c.8.0"])
+    assert "14 sound blocks of 20" in report
+    cli("verify", "out.zarr", "--repair", "--model", "plates:model", "--scheduler", scheduler)
+    assert lab.take_count() == 6 * 5
+    assert whole()
+
+
+@pytest.mark.parametrize("harm", HARMS)
+def test_a_recorded_block_that_did_not_survive_is_neither_read_nor_trusted(lab, whole, run, harm):
+    HARMS[harm](lab.store / "area/c.3.0")
+    found = store.open_store(lab.store)
+    assert float(found.area.sel(width=5, depth=2)) == 10
+    with pytest.raises(store.DamagedStore, match="verify --repair"):
+        found.area.sel(width=4).load()
+    assert run().points_written == 5
+    assert whole()
+
+
+@pytest.mark.parametrize("key", ["zarr.json", "area/zarr.json", "width/c/0", "_run/ledger"])
+@pytest.mark.parametrize("harm", ["empty", "missing"])
+def test_lost_metadata_is_made_again_without_computing(lab, whole, run, key, harm):
+    HARMS[harm](lab.store / key)
+    if key == "zarr.json":
+        with pytest.raises(store.DamagedStore):
+            sweep.verify(lab.store)
+    else:
+        assert [item.file for item in sweep.verify(lab.store).damage] == [key]
+    assert run().points_written == 0
+    assert whole()
+    assert sweep.verify(lab.store).ok
+
+
+def test_lost_coordinates_are_never_read_as_numbers(lab, whole):
+    (lab.store / "width/c/0").unlink()
+    with pytest.raises(store.DamagedStore):
+        store.open_store(lab.store)
+
+
+def test_a_store_never_imports_code_by_itself(lab, whole, cli):
+    (lab.store / "area/c.3.0").unlink()
+    (lab.folder / "plates.py").write_text("open('imported', 'w')")
+    assert "--model" in cli("verify", "out.zarr", "--repair", status=2).stderr
+    cli("status", "out.zarr")
+    assert not (lab.folder / "imported").exists()
+    with pytest.raises(studies.InputError, match="plates:model"):
+        sweep.verify(lab.store, repair=True, model="other:model")
