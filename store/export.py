@@ -97,11 +97,9 @@ def _broken_rules(ds: xr.Dataset, flags: int) -> Iterator[str]:
 
 def write_netcdf(ds: xr.Dataset, path: Path, *, valid_only: bool = False) -> None:
     """Write NetCDF-4, with every attribute of the dataset."""
-    try:
-        import h5netcdf
-        import h5py
-    except ImportError:
-        raise StoreError("Writing NetCDF needs: pip install 'steelsweep[netcdf]'") from None
+    import h5netcdf
+    import h5py
+
     frame = ds.coords.to_dataset().drop_encoding().assign_attrs(ds.attrs)
     frame.to_netcdf(path, engine="h5netcdf")
     others = " ".join(str(name) for name in ds.coords if name not in ds.dims)

@@ -4,8 +4,10 @@ The axis is put in order, so that the answer is always the last point that meets
 One pass finds that point on every line of the grid; a second reads its neighbours.
 """
 
+import math
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -17,11 +19,12 @@ from .conditions import Condition, parse_conditions
 from .errors import StoreError
 from .intervals import Search
 from .queries import Arrays, over_tiles, values_at
-from .selection import Block, gather, take
+from .selection import Block, gather, read, take
 from .variables import NOT_COMPUTED, axes, is_blank, is_numeric, keep_outputs, require
 
 OUTCOMES = ("crossing", "step", "gap", "axis_end", "not_met", "unknown")
 CROSSING, STEP, GAP, AXIS_END, NOT_MET, UNKNOWN = range(1, len(OUTCOMES) + 1)
+_HELD_VALUES = 2**21
 _ADDED = ("outcome", "on_grid", "other_end", "intervals")
 
 
@@ -69,7 +72,20 @@ def solve(
     return result
 
 
+def _in_memory(search: Search, tile: Block, cuts: Sequence[slice]) -> Search:
+    """The search on one tile alone, its outputs read once for both passes."""
+    ds, dimension = search.ds.isel(tile), search.dimension
+    for name in search.names:
+        blocks = [read(search.ds, name, {dimension: cut} | tile) for cut in cuts]
+        ds[name] = ([dimension, *tile], np.concatenate(blocks), ds[name].attrs)
+    return replace(search, ds=ds)
+
+
 def _answer(search: Search, tile: Block, slices: dict[str, list[slice]]) -> Arrays:
+    points = search.grid.size * math.prod(cut.stop - cut.start for cut in tile.values())
+    if points * len(search.names) <= _HELD_VALUES:
+        search = _in_memory(search, tile, slices[search.dimension])
+        tile = {axis: slice(0, cut.stop - cut.start) for axis, cut in tile.items()}
     ds, axis, dimension = search.ds, search.axis, search.dimension
     intervals = search.scan(tile, slices[dimension])
     unknown = (intervals.doubts & NOT_COMPUTED) != 0

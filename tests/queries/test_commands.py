@@ -140,11 +140,11 @@ def test_spreadsheet_has_words_blanks_and_table_columns(grid, tmp_path):
 
 
 @pytest.mark.parametrize("at", [{}, {"section": "箱"}, {"section": "箱", "a": 2}])
-def test_netcdf_round_trip(grid, small_blocks, tmp_path, at):
+def test_netcdf_round_trip(grid, save, small_blocks, tmp_path, at):
     k = [[1, np.nan, 3], [4, 5, 6]]
     ds = grid({"section": ["A", "箱"], "a": [1, 2, 3.0]}, k, [[0, 2, 16], [0, 0, 0]], branch=1)
     ds = ds.assign_coords(depth=("section", [3.0, 4], {"units": "mm"})).assign_attrs(title="梁")
-    sweep.export(ds, tmp_path / "out.nc", at)
+    sweep.export(save(ds, tmp_path / "s.zarr", (1, 2)), tmp_path / "out.nc", at)
     back = xr.load_dataset(tmp_path / "out.nc")
     xr.testing.assert_equal(back, ds.sel(at))
     assert (back["k"].attrs["units"], back.attrs["title"]) == ("N mm", "梁")

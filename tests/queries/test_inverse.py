@@ -1,4 +1,5 @@
 import itertools
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -6,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from steelsweep import sweep
-from steelsweep.store import StoreError
+from steelsweep.store import StoreError, inverse
 from steelsweep.store.inverse import OUTCOMES
 
 pytestmark = pytest.mark.usefixtures("small_blocks")
@@ -144,15 +145,21 @@ def search_line(k, flags, throughout):
 
 
 @pytest.mark.filterwarnings("ignore:.*separate intervals")
-@given(st.integers(0, 999), st.tuples(*[st.integers(1, 5)] * 3), st.booleans())
-def test_agrees_with_a_search_of_each_line(grid, seed, chunks, throughout):
+@given(
+    st.integers(0, 999),
+    st.tuples(*[st.integers(1, 5)] * 3),
+    st.booleans(),
+    st.sampled_from([0, 99]),
+)
+def test_agrees_with_a_search_of_each_line(grid, seed, chunks, throughout, held):
     random = np.random.default_rng(seed)
     flags = random.choice([0, 1, 2, 4], (2, 9, 3), p=[0.82, 0.06, 0.06, 0.06])
     k = np.where(flags, NAN, random.normal(0.5, size=flags.shape))
     order = random.permutation(9)
     axes = {"a": [0, 1], "x": order.astype(float), "b": [0, 1, 2]}
     ds = grid(axes, k[:, order], flags[:, order], chunks=chunks)
-    found = ds.steelsweep.largest("x", "k >= 0", throughout=throughout)
+    with patch.object(inverse, "_HELD_VALUES", held):
+        found = ds.steelsweep.largest("x", "k >= 0", throughout=throughout)
     for a, b in itertools.product(range(2), range(3)):
         got = [found[name].values[a, b] for name in ("on_grid", "other_end", "intervals")]
         np.testing.assert_array_equal(got, search_line(k[a, :, b], flags[a, :, b], throughout))
