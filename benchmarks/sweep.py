@@ -139,9 +139,7 @@ def scheduler(rounds):
         cluster.stop(address)
         filling._TASK_SECONDS = task_seconds
     in_scheduler, in_client = np.median(costs, axis=0)
-    print(
-        f"per task: {1e3 * in_scheduler:.2f} ms in the scheduler, {1e3 * in_client:.2f} ms in the run"
-    )
+    print(f"a task: {1e3 * in_scheduler:.2f} ms in the scheduler, {1e3 * in_client:.2f} in the run")
     workers = 0.5 * task_seconds / max(in_scheduler, in_client)
     print(f"estimate: {workers:.0f} workers on tasks of {task_seconds} s keep the busier half busy")
 

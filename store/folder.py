@@ -1,5 +1,6 @@
 """Files under one root, on a file system or in S3. Every write replaces a whole file at once."""
 
+import errno
 import os
 import re
 import shutil
@@ -15,6 +16,7 @@ Location = str | os.PathLike[str]
 
 RUN = "_run"
 SCRATCH = f"{RUN}/scratch"
+NO_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class LocalFolder:
@@ -45,6 +47,12 @@ class LocalFolder:
             return (self.root / key).read_bytes()
         except (FileNotFoundError, NotADirectoryError):
             return None
+
+    def read_end(self, key: str, length: int) -> bytes:
+        with suppress(FileNotFoundError), (self.root / key).open("rb") as file:
+            file.seek(max(file.seek(0, os.SEEK_END) - length, 0))
+            return file.read()
+        return b""
 
     def write(self, key: str, *parts: bytes, durable: bool = False) -> None:
         """``durable`` makes the contents reach the disk before the name does."""
@@ -144,6 +152,11 @@ class S3Folder:
         with self._path(key) as path, suppress(FileNotFoundError):
             return self.files.cat_file(path)
         return None
+
+    def read_end(self, key: str, length: int) -> bytes:
+        with self._path(key) as path, suppress(FileNotFoundError):
+            return self.files.cat_file(path, start=-length)
+        return b""
 
     def write(self, key: str, *parts: bytes, durable: bool = True) -> None:
         with self._path(key) as path:

@@ -11,6 +11,7 @@ import socket
 import threading
 import time
 import uuid
+import warnings
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
@@ -82,6 +83,12 @@ class Lease:
 
     def _beats(self, key: str, holder: dict[str, Any]) -> bool:
         """Watches for a change rather than reading the time, since clocks may differ."""
+        if time.time() - holder["beat"] > 2 * HEARTBEAT_SECONDS:
+            warnings.warn(
+                f"A run on {holder['host']} has gone quiet. Waiting up to {SILENCE_SECONDS:g} s to "
+                "be sure that it is dead.",
+                stacklevel=1,
+            )
         deadline = time.monotonic() + SILENCE_SECONDS
         while time.monotonic() < deadline:
             time.sleep(HEARTBEAT_SECONDS / 4)

@@ -1,5 +1,6 @@
 """Opening a store as an xarray Dataset that never passes damage off as data."""
 
+import asyncio
 import warnings
 from typing import Any
 
@@ -7,7 +8,9 @@ import xarray as xr
 from zarr.storage import WrapperStore
 
 from . import accessor  # noqa: F401 (registers ds.steelsweep)
-from .arrays import Store
+from .arrays import Store, digest
+from .codec import CHECKSUM_BYTES
+from .errors import DamagedStore
 from .folder import Location, open_folder
 from .ledger import Ledger
 
@@ -31,8 +34,25 @@ class _CheckedChunks(WrapperStore[Any]):
         if block is not None and not self.ledger.is_done(block):
             return None
         chunk = await super().get(key, prototype)
-        store.require_sound(key, None if chunk is None else chunk.to_bytes())
+        content = store.require_sound(key, None if chunk is None else chunk.to_bytes())
+        if block is not None and not await asyncio.to_thread(self._belongs, name, block, content):
+            raise DamagedStore(
+                f"{key} of {store.folder.name} is not what was recorded. If the store has been "
+                "extended or overwritten since you opened it, open it again; if not, mend it with "
+                "'steelsweep verify --repair'."
+            )
         return chunk
+
+    def _belongs(self, name: str, block: int, content: bytes) -> bool:
+        """A sound chunk of another block, or of a later study, would give plausible numbers."""
+        store = self.ledger.store
+        checksums = [
+            content[-CHECKSUM_BYTES:]
+            if other == name
+            else store.folder.read_end(store.chunk_key(other, block), CHECKSUM_BYTES)
+            for other in store.dtypes
+        ]
+        return self.ledger.agrees(block, digest(checksums))
 
 
 def open_store(path: Location) -> xr.Dataset:

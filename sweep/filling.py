@@ -10,7 +10,7 @@ from typing import Any
 
 from ..cluster.errors import ClusterError
 from ..cluster.tasks import Finished, Tasks
-from ..store.folder import SCRATCH
+from ..store.folder import NO_SPACE, SCRATCH
 from ..store.lease import Lease
 from ..store.ledger import Ledger
 from ..studies import Study
@@ -22,6 +22,7 @@ _ATTEMPTS = 3
 # Quick blocks go out several to a task, so that one scheduler can feed many workers.
 _TASK_SECONDS = 0.5
 _SAVE_SECONDS = 1.0
+_OUTAGE_SECONDS = 600.0
 _RESERVE = f"{SCRATCH}/reserve"
 
 
@@ -47,7 +48,7 @@ class Filling:
         self.suspects: deque[int] = deque()
         self.attempts: Counter[int] = Counter()
         self.block_seconds = _TASK_SECONDS
-        self.next_save = 0.0
+        self.saved = self.next_save = time.monotonic()
 
     def run(self, placement: Placement, *, quiet: bool) -> None:
         self.ledger.failures.clear()
@@ -91,14 +92,14 @@ class Filling:
                 meter.wait_for_workers()
             if time.monotonic() > self.next_save:
                 self.ledger.points_per_second = meter.points_per_second
-                self._save()
+                self._save_if_possible()
 
     def _next_batch(self, threads: int) -> list[int]:
-        if self.retries:
-            return [self.retries.popleft()]
         # Batches shrink towards the end, so that the workers finish together.
         size = min(_TASK_SECONDS / self.block_seconds, self.blocks_left / (4 * threads))
-        return list(islice(self.fresh, max(int(size), 1)))
+        batch = list(islice(self.fresh, max(int(size), 1)))
+        # Failed blocks come last, which gives a passing fault of the storage time to pass.
+        return batch if batch or not self.retries else [self.retries.popleft()]
 
     def _accept(self, answer: dict[str, Any], meter: Meter) -> None:
         for block, (digest, flag_counts) in answer["done"].items():
@@ -134,12 +135,22 @@ class Filling:
         self.ledger.failures[block] = f"({', '.join(spans)}): {reason}"
         self.blocks_left -= 1
 
+    def _save_if_possible(self) -> None:
+        """A brief outage of the storage must not end a night's run."""
+        try:
+            self._save()
+        except OSError as error:
+            if error.errno in NO_SPACE or time.monotonic() - self.saved > _OUTAGE_SECONDS:
+                raise
+            self.next_save = time.monotonic() + _SAVE_SECONDS
+
     def _save(self) -> None:
         start = time.monotonic()
         self.lease.require_held()
         self.ledger.save()
+        self.saved = time.monotonic()
         # A huge ledger or a slow disk is saved less often, so that it does not starve the workers.
-        self.next_save = start + max(_SAVE_SECONDS, 20 * (time.monotonic() - start))
+        self.next_save = start + max(_SAVE_SECONDS, 20 * (self.saved - start))
 
     def _sweep_scratch(self) -> None:
         """Remove the half-written files of workers that were killed."""

@@ -3,7 +3,6 @@
 Only block numbers come in and only digests and counts go out; values stay on the worker.
 """
 
-import errno
 import hashlib
 import socket
 import time
@@ -16,13 +15,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..store.arrays import Store, count_flags
-from ..store.folder import open_folder
+from ..store.folder import NO_SPACE, open_folder
 from ..store.lifecycle import EXTENSION
 from ..studies import Study, resolve_model
 
 # A shared file system may take this long to show one machine what another has written.
 _VISIBILITY_SECONDS = 5.0
-_NO_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def _fingerprint() -> str:
@@ -107,7 +105,7 @@ class _Writer:
         try:
             return self.store.write_block(block, values), count_flags(values["flags"])
         except OSError as error:
-            if error.errno in _NO_SPACE:
+            if error.errno in NO_SPACE:
                 raise Unfit(f"the disk of {self.job.location} is full. Free some space.") from None
             raise
 

@@ -70,6 +70,14 @@ def test_lost_metadata_is_made_again_without_computing(lab, whole, run, key, har
     assert sweep.verify(lab.store).ok
 
 
+def test_a_dataset_that_outlives_its_store_never_shows_the_new_numbers(lab, whole, run):
+    opened_before = store.open_store(lab.store)
+    lab.write_study(depths=[6, 7, 8, 9, 10])
+    run(overwrite=True)
+    with pytest.raises(store.DamagedStore, match="open it again"):
+        opened_before.area.load()
+
+
 def test_lost_coordinates_are_never_read_as_numbers(lab, whole):
     (lab.store / "width/c/0").unlink()
     with pytest.raises(store.DamagedStore):

@@ -6,6 +6,7 @@ import resource
 import signal
 import subprocess
 import threading
+import time
 
 import numpy as np
 import psutil
@@ -91,6 +92,7 @@ def test_of_runs_that_start_together_only_one_holds_the_store(tmp_path):
     assert len(holders) == 1
 
 
+@pytest.mark.filterwarnings("ignore:A run on")
 def test_a_lease_from_another_machine_lasts_only_while_it_beats(tmp_path, monkeypatch):
     monkeypatch.setattr(lease, "HEARTBEAT_SECONDS", 0.05)
     monkeypatch.setattr(lease, "SILENCE_SECONDS", 1.5)
@@ -103,6 +105,18 @@ def test_a_lease_from_another_machine_lasts_only_while_it_beats(tmp_path, monkey
     folder.write(first.key, left_behind)
     with lease.Lease(folder), pytest.raises(store.StoreBusy, match="no longer holds"):
         first.require_held()
+
+
+def test_a_brief_outage_of_the_storage_is_ridden_out(lab):
+    run = lab.start_and_hold()
+    scratch = lab.store / "_run" / "scratch"
+    scratch.rename(lab.folder / "away")
+    scratch.touch()  # Nothing can be written now.
+    time.sleep(2.5)
+    scratch.unlink()
+    lab.cancel("hold")
+    lab.finish(run)
+    lab.assert_right()
 
 
 def test_a_block_that_raises_is_named_and_the_others_finish(lab, run, cli, scheduler):
