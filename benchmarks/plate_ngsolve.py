@@ -21,7 +21,7 @@ QUALITY = {
 
 
 def holes_of(case):
-    return [tuple(map(float, hole.split(":"))) for hole in case.get("holes", "").split()]
+    return [tuple(map(float, hole.split(":"))) for hole in case["holes"].split() if ":" in hole]
 
 
 def field(case, x, y):

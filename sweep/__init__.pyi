@@ -13,3 +13,5 @@ from .describing import describe_model as describe_model
 from .describing import models as models
 from .querying import export as export
 from .querying import query as query
+from .modes import draw_mode as draw_mode
+from .modes import mode_fields as mode_fields

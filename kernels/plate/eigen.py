@@ -7,22 +7,20 @@ rows of holes give, and proves that no lower mode was missed.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import blas, lapack
 
 from ..equation import Array
+from .problem import SolveError
 
 MAX_SHIFTS = 40
 # Lanczos steps before a better shift is tried. Higher modes get none, so they may take many.
 UNSHIFTED_STEPS, SHIFTED_STEPS, HIGHER_MODE_STEPS = 12, 20, 400
 # The answer counts only if the shift is within this share of it.
 PROVEN_WITHIN = 0.1
-
-
-class SolveError(ArithmeticError):
-    """The solver found no answer."""
 
 
 class _Ritz(NamedTuple):
@@ -36,18 +34,19 @@ class _Ritz(NamedTuple):
 
 
 def least_factors(
-    K: Array, G: Array, count: int, tolerance: float, shift: float = 0.0
+    make_K: Callable[[], Array], G: Array, count: int, tolerance: float, shift: float = 0.0
 ) -> tuple[list[float], Array]:
     """The ``count`` least positive factors, each within ``tolerance``, and the last one's mode.
 
-    K and G are in LAPACK's lower band storage. ``shift`` is a guess a little below the least.
+    K and G are in LAPACK's lower band storage. K is made anew for each shift, and overwritten, so
+    that only two bands are in memory. ``shift`` is a guess a little below the least factor.
     """
     random = np.random.default_rng(0)
-    L, shift, ritz = _least(K, G, shift, tolerance, random.standard_normal((1, K.shape[1])))
+    L, shift, ritz = _least(make_K, G, shift, tolerance, random.standard_normal((1, G.shape[1])))
     found = [ritz]
     # One mode at a time, from a new start, since Lanczos sees only one of two equal factors.
     while len(found) < count:
-        basis = np.array([*(ritz.vector for ritz in found), random.standard_normal(K.shape[1])])
+        basis = np.array([*(ritz.vector for ritz in found), random.standard_normal(G.shape[1])])
         found.append(_lanczos(L, G, basis, HIGHER_MODE_STEPS, shift, tolerance))
         if not found[-1].converged:
             raise SolveError(f"Mode {len(found)} did not converge.")
@@ -57,15 +56,14 @@ def least_factors(
 
 
 def _least(
-    K: Array, G: Array, shift: float, tolerance: float, start: Array
+    make_K: Callable[[], Array], G: Array, shift: float, tolerance: float, start: Array
 ) -> tuple[Array, float, _Ritz]:
     """Move the shift up to the least factor. Gives L, the shift, and the eigenpair there."""
     low, high, retreat = 0.0, math.inf, 0.04
-    shifted = np.empty_like(K)
     for _ in range(MAX_SHIFTS):
-        np.multiply(G, -shift, out=shifted)
-        shifted += K
-        L, indefinite = lapack.dpbtrf(shifted, lower=1, overwrite_ab=1)
+        L = None  # frees the last one first
+        L = blas.daxpy(G.ravel("F"), make_K().ravel("F"), a=-shift).reshape(G.shape, order="F")
+        L, indefinite = lapack.dpbtrf(L, lower=1, overwrite_ab=1)
         if indefinite and shift == 0:
             raise SolveError("The bending stiffness is not definite.")
         if indefinite:

@@ -37,7 +37,7 @@ class Grid:
     def __init__(self, plate: Plate, x_knots: Array, y_knots: Array) -> None:
         self.plate = plate
         self.x, self.y = Splines(x_knots), Splines(y_knots)
-        self.slices, self._slice_weights = place_slices(plate.holes, x_knots)
+        self.slices, self._slice_weights = place_slices(plate.holes, x_knots, y_knots)
         self._slice_spans = self.x.span(self.slices)
         self._slice_values = self.x.local(self.slices)
 
@@ -47,7 +47,7 @@ class Grid:
             np.append(y_knots[:-1], self._pieces.low), np.append(y_knots[1:], self._pieces.high)
         )
         values = self.y.local(points.ravel()).reshape(3, -1, ORDER, ORDER)
-        self.heights = points[:spans].ravel()
+        self.heights, self.height_weights = points[:spans].ravel(), weights[:spans].ravel()
         self._span_weights, self._piece_weights = weights[:spans], weights[spans:]
         self._span_values, self._piece_values = values[:, :spans], values[:, spans:]
 
@@ -100,7 +100,7 @@ class Grid:
         points = np.arange(len(self.heights))
         table = np.zeros((1, len(points), self.y.count * WIDTH))
         entries = self._entries(table, points, points // ORDER)
-        weights = self._whole.repeat(ORDER, axis=1) * self._span_weights.ravel()
+        weights = self._whole.repeat(ORDER, axis=1) * self.height_weights
         local = self._span_values[left][..., None] * self._span_values[right][..., None, :]
         across = np.empty((len(fields), len(self.slices), table.shape[2]))
         for field, values, out in zip(fields, local, across, strict=True):
@@ -135,14 +135,3 @@ def _sum_products(left: Array, weights: Array, right: Array) -> Array:
 def combine(factors: Sequence[float], stencils: Array) -> Array:
     """The sum of the stencils, each times its factor."""
     return np.dot(factors, stencils.reshape(len(stencils), -1)).reshape(stencils.shape[1:])
-
-
-def banded(stencil: Array) -> Array:
-    """LAPACK's lower band storage, with the unknowns numbered up each line of splines in turn."""
-    nx, _, ny, width = stencil.shape
-    reach = width // 2
-    band = np.zeros((nx, ny, DEGREE * ny + reach + 1))
-    band[:, :, : reach + 1] = stencil[:, 0, :, reach:]
-    for di in range(1, ORDER):
-        band[:, :, di * ny - reach : di * ny + reach + 1] += stencil[:, di]
-    return band.reshape(nx * ny, -1).T

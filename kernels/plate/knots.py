@@ -18,7 +18,7 @@ FIELD_SPACING = 0.2
 EDGE_SPACING = 0.135
 CORNER_SPACING = 0.02
 # Over a hole: a share of its diameter and a little more, since a small hole matters less.
-HOLE_SHARE, HOLE_EXTRA = 0.21, 0.009
+HOLE_SHARE, HOLE_EXTRA = 0.2, 0.012
 LARGEST_HOLE_SPACING = 0.075  # of the depth
 GROWTH = 1.1  # of the spacing, per unit distance from a hole or an edge
 

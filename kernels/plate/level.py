@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from ..equation import Array
+from .bands import banded
 from .eigen import least_factors
-from .grid import XX, XY, YY, Grid, X, Y, banded, combine
+from .grid import XX, XY, YY, Grid, X, Y, combine
 from .membrane import hooke, unit_displacements
-from .problem import UNIT_LOADS, Edges, Load
+from .problem import Edges, Load, unit_stresses
 from .splines import DEGREE, ORDER
 
 
@@ -34,8 +35,8 @@ class Level:
             slice(edges.bottom.held, ny - edges.top.held),
         )
         K = _restrict(self._with_springs(edges), *free)
-        G = _restrict(self._geometric(load), *free)
-        factors, vector = least_factors(K, G, count, tolerance, shift)
+        G = banded(_restrict(self._geometric(load), *free))
+        factors, vector = least_factors(lambda: banded(K), G, count, tolerance, shift)
         mode = np.zeros((nx, ny))
         mode[free] = vector.reshape(mode[free].shape)
         return factors, mode
@@ -43,7 +44,7 @@ class Level:
     def stress(self, load: Load, x: Array, y: Array) -> tuple[Array, Array, Array]:
         """``sigma_x``, ``sigma_y`` and ``tau_xy`` at each ``x`` (rows) and ``y`` (columns)."""
         if self._displacements is None:
-            sigma_x, tau = load.stress(x[:, None], y)
+            sigma_x, tau = combine(load, unit_stresses(x[:, None], y))
             return sigma_x, np.zeros_like(tau), tau
         in_x, in_y = self.grid.x.dense(x), self.grid.y.dense(y)
         displacements = combine(load, self._displacements)
@@ -68,8 +69,8 @@ class Level:
         """The stresses of one unit load, as fields."""
         grid = self.grid
         if self._displacements is None:
-            stresses = self.stress(UNIT_LOADS[unit], grid.slices, grid.heights)
-            return tuple(part.ravel() for part in stresses)
+            sigma_x, tau = unit_stresses(grid.slices[:, None], grid.heights)[unit].reshape(2, -1)
+            return sigma_x, np.zeros_like(tau), tau
         by_x, by_y = (grid.differentiate(self._displacements[unit], along) for along in (X, Y))
         return hooke(by_x, by_y, grid.plate.nu)
 
@@ -85,7 +86,7 @@ class Level:
 
 
 def _restrict(stencil: Array, in_x: slice, in_y: slice) -> Array:
-    """The band matrix of the splines in these ranges."""
+    """The stencil of the splines in these ranges."""
     stencil = stencil[in_x, :, in_y]
     partners = np.arange(stencil.shape[2])[:, None] + np.arange(-DEGREE, ORDER)
-    return banded(stencil * ((partners >= 0) & (partners < stencil.shape[2])))
+    return stencil * ((partners >= 0) & (partners < stencil.shape[2]))

@@ -1,25 +1,20 @@
 """The plane stress in a plate with holes before it buckles."""
 
 import numpy as np
-from scipy.linalg import lapack
 
 from ..equation import Array
-from .eigen import SolveError
-from .grid import WIDTH, Grid, X, Y, banded, combine
-from .problem import UNIT_LOADS
-from .splines import ORDER, gauss
+from .bands import solve_definite
+from .grid import WIDTH, Grid, X, Y, combine
+from .problem import unit_stresses
+from .splines import ORDER
 
 
 def unit_displacements(grid: Grid) -> Array:
     """Spline coefficients by unit load, direction, i and j, in the units of `hooke`."""
-    band = banded(_stiffness(grid))
+    stiffness, forces = _stiffness(grid), _edge_forces(grid)
     # The loads balance, so springs at two corners stop rigid motion and carry nothing.
-    band[0, [0, 1, 2 * grid.y.count * (grid.x.count - 1) + 1]] += 1
-    forces = _edge_forces(grid)
-    columns = forces.reshape(len(forces), -1).T
-    _, solution, failed = lapack.dpbsv(band, columns, lower=1, overwrite_ab=1)
-    if failed:
-        raise SolveError("The in-plane stiffness is not definite.")
+    stiffness[[0, 0, -1], 0, [0, 1, 1], WIDTH] += 1
+    solution = solve_definite(stiffness, forces.reshape(len(forces), -1).T)
     return np.moveaxis(solution.T.reshape(forces.shape), 3, 1).copy()
 
 
@@ -44,14 +39,12 @@ def _stiffness(grid: Grid) -> Array:
 
 def _edge_forces(grid: Grid) -> Array:
     """The work of the edge tractions, by unit load, i, j and direction."""
-    y, weights = (part.ravel() for part in gauss(grid.y.knots[:-1], grid.y.knots[1:]))
-    splines = grid.y.dense(y)[0].T * weights
-    ends, areas = np.array([[0], [grid.plate.aspect]]), grid.x.areas
-    forces = np.zeros((len(UNIT_LOADS), grid.x.count, grid.y.count, 2))
-    for force, load in zip(forces, UNIT_LOADS, strict=True):
-        left, right = splines @ np.stack(load.stress(ends, y), axis=-1)
-        force[0] -= left
-        force[-1] += right
-        force[:, 0, 0] -= load.shear * areas
-        force[:, -1, 0] += load.shear * areas
+    ends = np.array([[0], [grid.plate.aspect]])
+    left, right = unit_stresses(ends, grid.heights).transpose(2, 0, 3, 1)
+    along_edges = unit_stresses(0, 0.5)[:, 1, None] * grid.x.areas
+    splines = grid.y.dense(grid.heights)[0].T * grid.height_weights
+    forces = np.zeros((len(left), grid.x.count, grid.y.count, 2))
+    forces[:, 0], forces[:, -1] = -splines @ left, splines @ right
+    forces[:, :, 0, 0] -= along_edges
+    forces[:, :, -1, 0] += along_edges
     return forces

@@ -12,8 +12,7 @@ from ..holes import MAX_HOLES, equal_row
 from ..limits import TOLERANCE, outside
 from ..models._web import row_pitch
 from . import scope
-from .eigen import SolveError
-from .problem import FIXED, FREE, PINNED, Edges, Load, Plate
+from .problem import FIXED, FREE, PINNED, Edges, Load, Plate, SolveError
 from .solver import Solver, TooLargeError
 
 Point: TypeAlias = Mapping[str, Any]

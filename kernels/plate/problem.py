@@ -10,8 +10,13 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..equation import Array
+
+
+class SolveError(ArithmeticError):
+    """The solver found no answer."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +38,13 @@ class Plate:
         between = np.hypot(x - x[:, None], y - y[:, None]) - d / 2
         np.fill_diagonal(between, np.inf)
         return np.column_stack([x, self.aspect - x, 0.5 + y, 0.5 - y, between]) - d[:, None] / 2
+
+    def is_material(self, x: Array, y: Array) -> NDArray[np.bool_]:
+        """Where points, which broadcast together, lie in no hole."""
+        material = np.ones(np.broadcast(x, y).shape, bool)
+        for hole_x, hole_y, d in self.holes:
+            material &= np.hypot(x - hole_x, y - hole_y) >= d / 2
+        return material
 
 
 class Edge(NamedTuple):
@@ -91,11 +103,12 @@ class Load(NamedTuple):
         """Whether it leaves a plate without holes in compression nowhere."""
         return self.shear == 0 and self.taper == 0 and self.compression + abs(self.bending) <= 0
 
-    def stress(self, x: Array | float, y: Array | float) -> tuple[Array, Array]:
-        """``sigma_x`` and ``tau_xy`` in a plate without holes, where ``sigma_y`` is zero."""
-        x, y = np.broadcast_arrays(x, y)
-        sigma_x = 2 * y * (self.taper * x - self.bending) - self.compression
-        return sigma_x, self.shear + self.taper * (0.25 - y**2)
 
-
-UNIT_LOADS = tuple(Load(*row) for row in np.eye(len(Load._fields)).tolist())
+def unit_stresses(x: Array | float, y: Array | float) -> Array:
+    """The table in `Load`, indexed by field, then sigma_x or tau_xy, then as ``x * y``."""
+    stresses = np.zeros((len(Load._fields), 2, *np.broadcast(x, y).shape))
+    stresses[0, 1] = 1
+    stresses[1, 0] = -1
+    stresses[2, 0] = -2 * y
+    stresses[3, 0], stresses[3, 1] = 2 * x * y, 0.25 - y**2
+    return stresses

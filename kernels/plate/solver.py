@@ -1,19 +1,19 @@
 """Solve on ever finer grids, until two of them agree closely enough."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 from ..equation import Array
-from .eigen import SolveError
 from .grid import Grid
 from .knots import Knots, place_knots
 from .level import Level
-from .problem import FIXED, FREE, Edges, Load, Plate
+from .problem import FIXED, FREE, Edges, Load, Plate, SolveError
 from .scope import DEFAULT_ACCURACY
 from .splines import DEGREE
 
 FIRST_FINENESS = 0.9  # at the default accuracy
-LEAST_FINENESS = 0.6
+LEAST_FINENESS, MOST_FINENESS = 0.6, 10  # of the first grid
 REFINEMENT, LEAST_REFINEMENT = 1.4, 1.2
 # Errors of the stress and of the mode can cancel, so two grids may agree by chance. The estimate
 # therefore adds the error that a grid of its fineness seldom passes: this at a fineness of 1 ...
@@ -49,7 +49,8 @@ class Solver:
     def __init__(self, plate: Plate, edges: Edges, accuracy: float = DEFAULT_ACCURACY) -> None:
         self.plate, self.edges, self.accuracy = plate, edges, accuracy
         self._levels: list[tuple[float, Level]] = []
-        self._grids = self._plan_grids()
+        place = partial(place_knots, plate, sharp_corners=edges.ends == FIXED and FREE in edges)
+        self._plan = _plan_grids(place, accuracy)
 
     def solve(self, load: Load, mode: int = 1) -> Solution:
         """The ``mode``-th least positive multiple of ``load`` at which the plate buckles.
@@ -76,6 +77,8 @@ class Solver:
                 if error <= self.accuracy:
                     break
             before = factors
+        if not self._levels:
+            raise TooLargeError("This plate needs more memory than the solver allows itself.")
         if best is None:
             raise SolveError("No two grids gave a positive load factor.")
         return best
@@ -83,31 +86,31 @@ class Solver:
     def _ladder(self) -> Iterator[tuple[float, Level]]:
         """The levels from coarse to fine, each built when it is first needed."""
         yield from self._levels
-        for fineness, knots in self._grids:
+        for fineness, knots in self._plan:
             self._levels.append((fineness, Level(Grid(self.plate, *knots))))
             yield self._levels[-1]
 
-    def _plan_grids(self) -> Iterator[tuple[float, Knots]]:
-        first = FIRST_FINENESS * (DEFAULT_ACCURACY / self.accuracy) ** (1 / CONVERGENCE_ORDER)
-        fineness, knots = self._within_memory(max(first, LEAST_FINENESS) * REFINEMENT)
-        yield fineness / REFINEMENT, self._knots(fineness / REFINEMENT)
-        while True:
-            yield fineness, knots
-            coarser = fineness
-            fineness, knots = self._within_memory(fineness * REFINEMENT)
-            if fineness < LEAST_REFINEMENT * coarser:
-                return
 
-    def _within_memory(self, fineness: float) -> tuple[float, Knots]:
-        """This fineness and its knots, or the nearest below it that fits in `MAX_BYTES`."""
-        while fineness > 0.999 * LEAST_FINENESS * REFINEMENT:
-            knots = self._knots(fineness)
-            nx, ny = (len(line) + DEGREE - 1 for line in knots)
-            if nx * ny * (128 * ny + 4500) <= MAX_BYTES:  # the membrane's band, and the stencils
-                return fineness, knots
-            fineness *= 0.96
-        raise TooLargeError("This plate needs more memory than the solver allows itself.")
+def _plan_grids(place: Callable[[float], Knots], accuracy: float) -> Iterator[tuple[float, Knots]]:
+    """Ever finer knots, from two sets that usually reach ``accuracy`` until memory runs out."""
+    first = FIRST_FINENESS * (DEFAULT_ACCURACY / accuracy) ** (1 / CONVERGENCE_ORDER)
+    first = min(max(first, LEAST_FINENESS), MOST_FINENESS)
+    grid = _within_memory(place, REFINEMENT * first, least=REFINEMENT * LEAST_FINENESS)
+    if grid:
+        yield grid[0] / REFINEMENT, place(grid[0] / REFINEMENT)
+    while grid:
+        yield grid
+        grid = _within_memory(place, REFINEMENT * grid[0], least=LEAST_REFINEMENT * grid[0])
 
-    def _knots(self, fineness: float) -> Knots:
-        sharp_corners = self.edges.ends == FIXED and FREE in self.edges
-        return place_knots(self.plate, fineness, sharp_corners)
+
+def _within_memory(
+    place: Callable[[float], Knots], fineness: float, least: float
+) -> tuple[float, Knots] | None:
+    """This fineness and its knots, or the nearest down to ``least`` that fits in `MAX_BYTES`."""
+    while fineness >= least:
+        knots = place(fineness)
+        nx, ny = (len(line) + DEGREE - 1 for line in knots)
+        if nx * ny * (64 * ny + 4000) <= MAX_BYTES:  # two bands, and the stencils
+            return fineness, knots
+        fineness *= 0.96
+    return None

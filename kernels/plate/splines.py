@@ -5,7 +5,6 @@ from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.interpolate import BSpline
 
 from ..equation import Array
 
@@ -35,9 +34,6 @@ class Splines:
         self.knots = knots
         self.count = len(knots) + DEGREE - 1
         self._padded = np.concatenate([[knots[0]] * DEGREE, knots, [knots[-1]] * DEGREE])
-        # Splines ORDER apart never overlap, so ORDER sums of them tell all that are not zero.
-        combs = np.arange(self.count)[:, None] % ORDER == LOCAL
-        self._combs = BSpline.construct_fast(self._padded, combs.astype(float), DEGREE)
 
     @property
     def areas(self) -> Array:
@@ -61,9 +57,20 @@ class Splines:
 
     def local(self, points: Array) -> Array:
         """The splines that are not zero, indexed by derivative (0 to 2), point and spline."""
-        sums = np.array([self._combs(points, derivative) for derivative in range(3)])
-        combs = (self.span(points)[:, None] + LOCAL) % ORDER
-        return sums[:, np.arange(len(points))[:, None], combs]
+        # Cox and de Boor's recursion, written out: scipy.interpolate is slower here, and adds
+        # 25 MB to each worker.
+        near = self._padded[self.span(points) + np.arange(1, 2 * DEGREE + 1)[:, None]] - points
+        values = np.ones((1, 1, len(points)))
+        for degree in range(1, ORDER):
+            below, above = near[DEGREE - degree : DEGREE], near[DEGREE : DEGREE + degree]
+            lower = values / (above - below)
+            values = np.zeros((max(1, degree + 3 - DEGREE), degree + 1, len(points)))
+            values[0, :-1] = above * lower[0]
+            values[0, 1:] -= below * lower[0]
+            if len(values) > 1:
+                values[1:, 1:] = degree * lower
+                values[1:, :-1] -= degree * lower
+        return np.ascontiguousarray(values.swapaxes(1, 2))
 
     def dense(self, points: Array) -> Array:
         """As `local`, but with a column for every spline."""

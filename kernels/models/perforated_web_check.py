@@ -1,0 +1,68 @@
+"""The perforated-web formulas beside the plate solver, for the same panels."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..declaration import Output, Rule, Source
+from ..model import Model
+from .perforated_web import model as formulas
+from .plate_buckling import model as solver
+
+_FORMULA_INPUTS = [item for item in formulas.inputs if item.name not in ("web_slenderness", "E")]
+
+
+def perforated_web_check(*, formula: str, accuracy: Any, **panel: Any) -> dict[str, Any]:
+    """Both coefficients, their ratio, and the rules of both models."""
+    if panel["holes"] is not None:
+        panel["holes"] = " ".join(":".join(map(repr, hole)) for hole in panel["holes"].tolist())
+        panel["holes"] = panel["holes"] or "none"
+    # At beta = 0 both shear coefficients are 0, but the bending coefficients keep their ratio.
+    gradient = ["k_sigma"] * (panel["load"] == "gradient")
+    fitted = formulas.evaluate(panel | {"formula": formula}, ["k_tau", *gradient])
+    solved = solver.evaluate(panel | {"accuracy": accuracy}, ["k", "error_estimate", *gradient])
+    results: dict[str, Any] = {
+        "k_formula": fitted["k_tau"],
+        "k_solver": solved["k"],
+        "ratio": fitted["k_sigma"] / solved["k_sigma"]
+        if gradient
+        else fitted["k_tau"] / solved["k"],
+        "error_estimate": solved["error_estimate"],
+    }
+    for source, found in ((formulas, fitted), (solver, solved)):
+        for rule in source.rules:
+            broken = found["flags"] & source.flag_masks[rule.name] != 0
+            results[rule.name] = np.logical_or(broken, results.get(rule.name, False))
+    return results
+
+
+def _rules() -> list[Rule]:
+    """Each model's rules, bearing on its own outputs and the ratio; a shared one bears on all."""
+    rules: dict[str, Rule] = {}
+    for source, own in ((formulas, ("k_formula",)), (solver, ("k_solver", "error_estimate"))):
+        for rule in source.rules:
+            outputs = () if rule.name in rules else (*own, "ratio")
+            rules[rule.name] = replace(rule, outputs=outputs, limits=None)
+    return list(rules.values())
+
+
+model = Model(
+    name="perforated_web_check",
+    summary="The perforated-web formulas over the plate solver: above 1, a formula is unsafe",
+    function=perforated_web_check,
+    source=Source(
+        f"{formulas.source.short}, and {solver.source.short}",
+        f"{formulas.source.citation} {solver.source.citation}",
+    ),
+    inputs=(*_FORMULA_INPUTS, solver.input("accuracy")),
+    outputs=(
+        replace(formulas.output("k_tau"), name="k_formula", symbol=r"k_\mathrm{formula}"),
+        Output("k_solver", "shear buckling coefficient, solved", "-", r"k_\mathrm{solver}"),
+        Output("ratio", "formula over solver", "-", r"k_\mathrm{formula}/k_\mathrm{solver}"),
+        replace(solver.output("error_estimate"), meaning="estimated bound on the solver's error"),
+    ),
+    rules=_rules(),
+    cost=solver.cost,
+    reuse_across=("eta", "beta"),
+)

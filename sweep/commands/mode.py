@@ -1,0 +1,23 @@
+"""``steelsweep mode``."""
+
+import click
+
+
+@click.command()
+@click.argument("assignments", nargs=-1, required=True, metavar="NAME=VALUE...")
+@click.option("-o", "--output", required=True, metavar="FILE", help="A .png, .svg or .pdf file.")
+def mode(assignments: tuple[str, ...], output: str) -> None:
+    """Draw a plate's buckling mode and membrane stresses.
+
+    The inputs are those of `steelsweep models plate_buckling`. Add mode=2 for the second mode.
+
+    \b
+    steelsweep mode support=pinned load=shear aspect=2 hole_ratio=0.5 -o mode.png
+    """
+    from ... import studies, sweep
+
+    sweep.draw_mode(output, **studies.parse_assignments(assignments))
+    click.echo(f"Wrote {output}", err=True)
+
+
+commands = [mode]
