@@ -111,15 +111,16 @@ def _question(plan: Plan) -> Iterator[str]:
         stated = [_condition_text(plan, condition) for condition in plan.conditions(source)]
         extreme = "Largest" if spec.largest else "Smallest"
         yield f"{extreme} {source.quantity.short} for which {' and '.join(stated)}."
-    taken = []
+    taken, previous = "", None
     for axis, kind in spec.envelope.items():
         grids = [item.dataset[axis] for item in plan.sources if axis in item.dataset.dims]
         quantity = plan.catalogue.quantity(axis, grids[0].attrs)
         spans = " or ".join(dict.fromkeys(span(quantity, grid) for grid in grids))
-        taken.append(f"{_EXTREMES[kind]} over {quantity.short} = {spans}")
+        link = " and" if kind == previous else f"{', then' * bool(taken)} the {_EXTREMES[kind]}"
+        taken, previous = f"{taken}{link} over {quantity.short} = {spans}", kind
     if taken:
-        subject = "The condition is on the" if spec.condition else "Envelope: the"
-        yield f"{subject} {', then the '.join(taken)}; points without a value are passed over."
+        subject = "The condition is on" if spec.condition else "Envelope:"
+        yield f"{subject}{taken}; points without a value are passed over."
 
 
 def _families(plan: Plan) -> Iterator[str]:

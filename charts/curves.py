@@ -17,7 +17,6 @@ from numpy.typing import NDArray
 from .captions import series_label
 from .overlay import NO_MATCH, Overlay
 from .plan import Plan, Scale
-from .ratios import RATIO
 from .series import Series, segments
 from .style import COLORS, MARKERS
 
@@ -48,7 +47,7 @@ def draw_curves(
             if data is not None:
                 lines.append((data, curve_style(plan, number, place)))
     ax.grid(visible=True)
-    if all(item.source.variable == RATIO and item.source.quantity.unit == "1" for item in series):
+    if all(item.source.is_comparison for item in series):
         ax.axhline(1.0, color="0.45", linewidth=0.7, zorder=1.5)
     # Staggered markers do not hide one another where curves coincide.
     return [

@@ -16,13 +16,12 @@ from .curves import family_key
 from .fonts import fit_fonts
 from .labels import number_text, plain
 from .plan import Plan, Scale
-from .style import PAGE_WIDTH
+from .style import ALERT_COLOR, PAGE_WIDTH
 from .surfaces import Shading
 from .typesetting import width_of, wrap
 
 _MARGIN = 0.08  # inches, as are all lengths here
 _TEXT_WIDTH = PAGE_WIDTH - 2 * _MARGIN
-_WARNING_COLOR = "#B2182B"
 
 
 def set_scales(ax: Axes, plan: Plan) -> None:
@@ -74,7 +73,7 @@ def furnish_axes(axes: Sequence[Axes], plan: Plan, key: list[Artist]) -> None:
     if plan.spec.title and len(axes) == 1:
         set_panel_title(axes[0], plain(plan.spec.title))
     if plan.is_partial:
-        look = {"ha": "center", "va": "top", "color": _WARNING_COLOR, "fontsize": 9}
+        look = {"ha": "center", "va": "top", "color": ALERT_COLOR, "fontsize": 9}
         axes[0].text(0.5, 0.97, PARTIAL, transform=axes[0].transAxes, **look)
     if entries := family_key(plan) + key:
         title = _family_title(plan) if plan.spec.curves else None
@@ -135,7 +134,7 @@ def _add_footer(figure: Figure, key: list[Artist], caption: str) -> float:
 def _add_headings(figure: Figure, plan: Plan, middle: float, level: float) -> float:
     """The note on a partial store and, above it, the title. Returns the level of their top."""
     width = 2 * (min(middle, PAGE_WIDTH - middle) - _MARGIN)
-    headings = [(PARTIAL * plan.is_partial, 10, _WARNING_COLOR), (plan.title, 11.5, "black")]
+    headings = [(PARTIAL * plan.is_partial, 10, ALERT_COLOR), (plan.title, 11.5, "black")]
     for words, size, color in headings:
         if words:
             words = wrap(plain(words), width, size)

@@ -70,7 +70,8 @@ class Quantity:
         """Its symbol, or failing that its name in words."""
         if not self.symbol:
             name = self.name.replace("_", " ")
-            return plain(name if len(self.words) > 24 or name in self.words else self.words)
+            is_brief = len(self.words) <= 24 and self.words.count(" ") < 3
+            return plain(self.words if is_brief and name not in self.words else name)
         return f"${self.symbol}$" if _is_mathtext(self.symbol) else plain(self.symbol)
 
     @property

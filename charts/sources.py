@@ -41,6 +41,11 @@ class Source:
         """The name of its store, or of its numerator's."""
         return self.operands[0][0]
 
+    @property
+    def is_comparison(self) -> bool:
+        """Whether it is a ratio of like things, asked for or stored, so that 1 is a threshold."""
+        return self.variable == RATIO and self.quantity.unit == "1"
+
 
 class Catalogue:
     """The stores of one chart, narrowed by its ``at``, and their quantities in its units."""
@@ -190,7 +195,7 @@ def inputs_of(dataset: xr.Dataset) -> dict[str, dict[str, Any]]:
 
 
 def _stored_unit(source: Source) -> str:
-    if source.variable == RATIO:
+    if len(source.operands) > 1:
         return source.quantity.unit
     return source.dataset[source.variable].attrs.get("units", "1")
 

@@ -24,6 +24,7 @@ from .curves import positions
 from .labels import number_text, plain
 from .plan import Plan, Scale
 from .series import Series
+from .style import ALERT_COLOR
 
 # Tol's light colours, in an order that alternates between pale and dark for print in grey.
 CATEGORY_COLORS = (
@@ -95,7 +96,8 @@ def draw_surface(
     artists: list[Artist] = [paint(*edges, value, rasterized=True, zorder=0.5, **colors)]
     if plan.spec.kind == "contour":
         for code in np.unique(regions[present]):
-            artists += _contours(ax, x, y, np.ma.masked_where(regions != code, value), shading)
+            within = np.ma.masked_where(regions != code, value)
+            artists += _contours(ax, x, y, within, shading, series.source.is_comparison)
     outside = present & (data["flags"].values != 0)
     if outside.any():
         artists.append(
@@ -143,15 +145,17 @@ def _level_text(level: float) -> str:
 
 
 def _label_place(ax: Axes, piece: NDArray[Any], taken: list[NDArray[Any]]) -> list[Any]:
-    """A point near the middle of a contour that is clear of the frame and other labels, if any."""
+    """A straight place near a contour's middle, clear of the frame and other labels, if any."""
     dots, clearance = ax.transData.transform(piece), 0.13 * ax.figure.dpi
     along = np.append(0, np.cumsum(np.hypot(*np.diff(dots, axis=0).T)))
     if along[-1] < 3 * clearance:
         return []
     for share in (0.5, 0.38, 0.62, 0.26, 0.74, 0.15, 0.85):
-        dot = np.array([np.interp(share * along[-1], along, values) for values in dots.T])
+        reach = share * along[-1] + clearance * np.array([-1, 0, 1])
+        start, dot, end = np.column_stack([np.interp(reach, along, values) for values in dots.T])
+        straight = np.hypot(*(end - start)) > 1.9 * clearance
         crowded = any(np.hypot(*(dot - other)) < 1.8 * clearance for other in taken)
-        if not crowded and ax.bbox.padded(-0.6 * clearance).contains(*dot):
+        if straight and not crowded and ax.bbox.padded(-0.6 * clearance).contains(*dot):
             taken.append(dot)
             return [tuple(ax.transData.inverted().transform(dot))]
     return []
@@ -170,7 +174,12 @@ def _levels(plan: Plan, low: float, high: float) -> NDArray[np.float64]:
 
 
 def _contours(
-    ax: Axes, x: NDArray[Any], y: NDArray[Any], value: np.ma.MaskedArray, shading: Shading
+    ax: Axes,
+    x: NDArray[Any],
+    y: NDArray[Any],
+    value: np.ma.MaskedArray,
+    shading: Shading,
+    mark_one: bool,
 ) -> list[Artist]:
     """The contours within one branch. No cell that spans two is interpolated."""
     assert isinstance(shading.norm, BoundaryNorm)
@@ -180,9 +189,12 @@ def _contours(
     ]
     crossed = shading.levels[(shading.levels > value.min()) & (shading.levels < value.max())]
     if crossed.size:
-        artists.append(
-            ax.contour(x, y, value, crossed, colors="black", linewidths=0.7, linestyles="-")
-        )
+        marked = np.isclose(crossed, 1) & mark_one
+        look = {
+            "colors": np.where(marked, ALERT_COLOR, "black").tolist(),
+            "linewidths": np.where(marked, 1.8, 0.7),
+        }
+        artists.append(ax.contour(x, y, value, crossed, linestyles="-", **look))
     return artists
 
 
