@@ -165,10 +165,11 @@ def _sources(plan: Plan) -> Iterator[str]:
 def _fixed(plan: Plan) -> Iterator[str]:
     stated = {}
     for store, dataset in plan.stores.items():
-        points = {str(name): item for name, item in dataset.coords.items() if item.ndim == 0}
+        # A store lists its coordinates in no fixed order.
+        points = sorted(str(name) for name, item in dataset.coords.items() if item.ndim == 0)
         axes = [
-            _stated(plan.catalogue.quantity(name, item.attrs), item.values.item())
-            for name, item in points.items()
+            _stated(plan.catalogue.quantity(name, dataset[name].attrs), dataset[name].item())
+            for name in points
         ]
         stated[store] = axes + list(_input_statements(plan.catalogue, dataset))
     first = next(iter(stated.values()))
