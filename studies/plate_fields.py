@@ -41,7 +41,7 @@ def plate_fields(inputs: Mapping[str, Any]) -> xr.Dataset:
     y = np.linspace(-0.5, 0.5, 2 * round(across / 2) + 1)
     material = plate.is_material(x[:, None], y)
 
-    deflection = np.where(material, solution.deflection(x, y), np.nan)
+    deflection = np.where(material, solution.level.deflection(solution.mode, x, y), np.nan)
     deflection /= deflection.flat[np.nanargmax(np.abs(deflection))]
     fields = {"deflection": (("x", "y"), deflection, _attributes("mode shape", "w"))}
     for (name, words), stress in zip(

@@ -1,12 +1,14 @@
-"""The buckling problem of one plate on one grid of splines, for any load and supports."""
+"""The buckling problem of one plate on one grid of splines, for any load."""
 
 import math
+from functools import reduce
+from operator import iadd
 
 import numpy as np
 
 from ..equation import Array
 from .bands import banded
-from .eigen import least_factors
+from .eigen import Pencil
 from .grid import XX, XY, YY, Grid, X, Y, combine
 from .membrane import hooke, unit_displacements
 from .problem import Edges, Load, unit_stresses
@@ -14,32 +16,26 @@ from .splines import DEGREE, ORDER
 
 
 class Level:
-    """Keeps what depends on the geometry alone, so that further loads and supports are cheap."""
+    """Keeps what does not depend on the load, so that further loads are cheap."""
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: Grid, edges: Edges) -> None:
         self.grid = grid
-        nu = grid.plate.nu
+        # An edge is held by leaving out its last one or two lines of splines.
+        self._free_x = slice(edges.ends.held, grid.x.count - edges.ends.held)
+        self._free_y = slice(edges.bottom.held, grid.y.count - edges.top.held)
         self._displacements = unit_displacements(grid) if len(grid.plate.holes) else None
-        parts = grid.integrate([(XX, XX), (YY, YY), (XX, YY), (YY, XX), (XY, XY)])
-        self._stiffness = combine([1, 1, nu, nu, 2 * (1 - nu)], parts)
+        self._stiffness = self._restrict(self._bending(edges))
         self._unit_geometric: dict[int, Array] = {}
 
-    def buckle(
-        self, load: Load, edges: Edges, count: int, tolerance: float, shift: float
-    ) -> tuple[list[float], Array]:
-        """The ``count`` least load factors, and the spline coefficients of the last one's mode."""
-        nx, ny = self.grid.x.count, self.grid.y.count
-        # An edge is held by leaving out its last one or two lines of splines.
-        free = (
-            slice(edges.ends.held, nx - edges.ends.held),
-            slice(edges.bottom.held, ny - edges.top.held),
-        )
-        K = _restrict(self._with_springs(edges), *free)
-        G = banded(_restrict(self._geometric(load), *free))
-        factors, vector = least_factors(lambda: banded(K), G, count, tolerance, shift)
-        mode = np.zeros((nx, ny))
-        mode[free] = vector.reshape(mode[free].shape)
-        return factors, mode
+    def pencil(self, load: Load) -> Pencil:
+        """The eigenproblem of this load."""
+        terms = (share * self._geometric(unit) for unit, share in enumerate(load) if share)
+        return Pencil(lambda: banded(self._stiffness), banded(reduce(iadd, terms)))
+
+    def deflection(self, mode: Array, x: Array, y: Array) -> Array:
+        """An eigenvector's deflection at each ``x`` (rows) and ``y`` (columns)."""
+        in_x, in_y = self.grid.x.dense(x)[0, :, self._free_x], self.grid.y.dense(y)[0, :, self._free_y]
+        return in_x @ mode.reshape(in_x.shape[1], -1) @ in_y.T
 
     def stress(self, load: Load, x: Array, y: Array) -> tuple[Array, Array, Array]:
         """``sigma_x``, ``sigma_y`` and ``tau_xy`` at each ``x`` (rows) and ``y`` (columns)."""
@@ -51,19 +47,14 @@ class Level:
         by_x, by_y = in_x[1] @ displacements @ in_y[0].T, in_x[0] @ displacements @ in_y[1].T
         return hooke(by_x, by_y, self.grid.plate.nu)
 
-    def _geometric(self, load: Load) -> Array:
-        """The stencil of the stiffness that the load's stresses take away."""
-        for unit, multiple in enumerate(load):
-            if multiple and unit not in self._unit_geometric:
-                sigma_x, sigma_y, tau = self._unit_stress(unit)
-                parts = self.grid.integrate(
-                    [(X, X), (Y, Y), (X, Y), (Y, X)], [sigma_x, sigma_y, tau, tau]
-                )
-                self._unit_geometric[unit] = combine([-(math.pi**2)] * 4, parts)
-        terms = (
-            load[unit] * part for unit, part in sorted(self._unit_geometric.items()) if load[unit]
-        )
-        return sum(terms, np.zeros(()))
+    def _geometric(self, unit: int) -> Array:
+        """The stencil of the stiffness that one unit load takes away."""
+        if unit not in self._unit_geometric:
+            sigma_x, sigma_y, tau = self._unit_stress(unit)
+            products, fields = [(X, X), (Y, Y), (X, Y), (Y, X)], [sigma_x, sigma_y, tau, tau]
+            stencil = combine([-(math.pi**2)] * 4, self.grid.integrate(products, fields))
+            self._unit_geometric[unit] = self._restrict(stencil)
+        return self._unit_geometric[unit]
 
     def _unit_stress(self, unit: int) -> tuple[Array, ...]:
         """The stresses of one unit load, as fields."""
@@ -74,19 +65,19 @@ class Level:
         by_x, by_y = (grid.differentiate(self._displacements[unit], along) for along in (X, Y))
         return hooke(by_x, by_y, grid.plate.nu)
 
-    def _with_springs(self, edges: Edges) -> Array:
-        """The bending stiffness, with that of rotational springs along the pinned long edges."""
-        if not (edges.bottom.spring or edges.top.spring):
-            return self._stiffness
-        stiffness = self._stiffness.copy()
-        slopes = self.grid.y.dense(np.array([-0.5, 0.5]))[1]
-        for edge, slope, j in ((edges.bottom, slopes[0], 1), (edges.top, slopes[1], -2)):
-            stiffness[:, :, j, DEGREE] += edge.spring * slope[j] ** 2 * self.grid.x.overlaps
+    def _bending(self, edges: Edges) -> Array:
+        """The stencil of the plate's stiffness, and of springs along its pinned long edges."""
+        grid, nu = self.grid, self.grid.plate.nu
+        parts = grid.integrate([(XX, XX), (YY, YY), (XX, YY), (YY, XX), (XY, XY)])
+        stiffness = combine([1, 1, nu, nu, 2 * (1 - nu)], parts)
+        for edge, y, j in ((edges.bottom, -0.5, 1), (edges.top, 0.5, -2)):
+            if edge.spring:
+                slope = grid.y.dense(np.array([y]))[1, 0, j]
+                stiffness[:, :, j, DEGREE] += edge.spring * slope**2 * grid.x.overlaps()
         return stiffness
 
-
-def _restrict(stencil: Array, in_x: slice, in_y: slice) -> Array:
-    """The stencil of the splines in these ranges."""
-    stencil = stencil[in_x, :, in_y]
-    partners = np.arange(stencil.shape[2])[:, None] + np.arange(-DEGREE, ORDER)
-    return stencil * ((partners >= 0) & (partners < stencil.shape[2]))
+    def _restrict(self, stencil: Array) -> Array:
+        """The stencil of the splines that the supports leave free."""
+        stencil = stencil[self._free_x, :, self._free_y]
+        partners = np.arange(stencil.shape[2])[:, None] + np.arange(-DEGREE, ORDER)
+        return stencil * ((partners >= 0) & (partners < stencil.shape[2]))

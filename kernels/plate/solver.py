@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 from ..equation import Array
 from .grid import Grid
@@ -15,11 +16,12 @@ from .splines import DEGREE
 FIRST_FINENESS = 0.9  # at the default accuracy
 LEAST_FINENESS, MOST_FINENESS = 0.6, 10  # of the first grid
 REFINEMENT, LEAST_REFINEMENT = 1.4, 1.2
+# The error falls with a power of the fineness that is seldom below the first, and mostly above
+# the second.
+SLOWEST_ORDER, USUAL_ORDER = 2.5, 4
 # Errors of the stress and of the mode can cancel, so two grids may agree by chance. The estimate
-# therefore adds the error that a grid of its fineness seldom passes: this at a fineness of 1 ...
-UNSEEN_ERROR = 0.004
-# ... and falling with this power of the fineness.
-CONVERGENCE_ORDER = 5
+# therefore adds an error that few grids pass: this much at a fineness of 1.
+UNSEEN_ERROR = 0.003
 MAX_BYTES = 125e6
 MAX_FAILED_GRIDS = 3
 
@@ -37,10 +39,14 @@ class Solution:
     level: Level
     mode: Array
 
-    def deflection(self, x: Array, y: Array) -> Array:
-        """The mode, to no particular scale, at each ``x`` (rows) and ``y`` (columns)."""
-        grid = self.level.grid
-        return grid.x.dense(x)[0] @ self.mode @ grid.y.dense(y)[0].T
+
+class _Attempt(NamedTuple):
+    """What one grid gave: its least factor, and the factor and eigenvector of the mode wanted."""
+
+    fineness: float
+    least: float
+    factor: float
+    mode: Array
 
 
 class Solver:
@@ -59,41 +65,56 @@ class Solver:
         Raises `SolveError` if there is no answer, or none whose error can be estimated.
         """
         unit_load = Load(*(part / load.size for part in load))
-        best, before, failures = None, None, 0
+        best, coarse, failures = None, None, 0
         for fineness, level in self._ladder():
-            unseen = UNSEEN_ERROR / fineness**CONVERGENCE_ORDER
-            tolerance = min(unseen, self.accuracy) / 10
-            shift = 0.99 * before[0] if before else 0.0
             try:
-                factors, shape = level.buckle(unit_load, self.edges, mode, tolerance, shift)
+                fine = self._attempt(fineness, level, unit_load, mode, coarse)
             except SolveError:
                 # A coarse grid may not see a narrow zone of compression.
                 if best or (failures := failures + 1) == MAX_FAILED_GRIDS:
                     break
                 continue
-            if before:
-                error = abs(before[-1] / factors[-1] - 1) + unseen
-                best = Solution(factors[-1] / load.size, error, level, shape)
-                if error <= self.accuracy:
+            if coarse:
+                best = Solution(fine.factor / load.size, _error(coarse, fine), level, fine.mode)
+                if best.error_estimate <= self.accuracy:
                     break
-            before = factors
+            coarse = fine
         if not self._levels:
             raise TooLargeError("This plate needs more memory than the solver allows itself.")
         if best is None:
             raise SolveError("No two grids gave a positive load factor.")
         return best
 
+    def _attempt(
+        self, fineness: float, level: Level, load: Load, mode: int, coarse: _Attempt | None
+    ) -> _Attempt:
+        pencil, tolerance = level.pencil(load), _unseen_error(fineness) / 10
+        shift = 0.99 * coarse.least if coarse else 0.0
+        least, vector = pencil.least(tolerance, shift, prove=coarse is not None)
+        factor, vector = (least, vector) if mode == 1 else pencil.higher(mode, least)
+        return _Attempt(fineness, least, factor, vector)
+
     def _ladder(self) -> Iterator[tuple[float, Level]]:
         """The levels from coarse to fine, each built when it is first needed."""
         yield from self._levels
         for fineness, knots in self._plan:
-            self._levels.append((fineness, Level(Grid(self.plate, *knots))))
+            self._levels.append((fineness, Level(Grid(self.plate, *knots), self.edges)))
             yield self._levels[-1]
+
+
+def _error(coarse: _Attempt, fine: _Attempt) -> float:
+    """Richardson's estimate for slow convergence, and the error that two grids may not show."""
+    gain = (fine.fineness / coarse.fineness) ** SLOWEST_ORDER
+    return abs(coarse.factor / fine.factor - 1) / (gain - 1) + _unseen_error(fine.fineness)
+
+
+def _unseen_error(fineness: float) -> float:
+    return UNSEEN_ERROR / fineness**USUAL_ORDER
 
 
 def _plan_grids(place: Callable[[float], Knots], accuracy: float) -> Iterator[tuple[float, Knots]]:
     """Ever finer knots, from two sets that usually reach ``accuracy`` until memory runs out."""
-    first = FIRST_FINENESS * (DEFAULT_ACCURACY / accuracy) ** (1 / CONVERGENCE_ORDER)
+    first = FIRST_FINENESS * (DEFAULT_ACCURACY / accuracy) ** (1 / USUAL_ORDER)
     first = min(max(first, LEAST_FINENESS), MOST_FINENESS)
     grid = _within_memory(place, REFINEMENT * first, least=REFINEMENT * LEAST_FINENESS)
     if grid:

@@ -1,6 +1,5 @@
 """B-splines along one direction, and Gauss points between their knots."""
 
-from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -40,7 +39,6 @@ class Splines:
         """The integral of each spline."""
         return (self._padded[ORDER:] - self._padded[:-ORDER]) / ORDER
 
-    @cached_property
     def overlaps(self) -> Array:
         """The integral of spline ``i`` times spline ``i + di``, indexed by i and di."""
         points, weights = (part.ravel() for part in gauss(self.knots[:-1], self.knots[1:]))
