@@ -18,6 +18,7 @@ from .variables import (
     flag_mask,
     flag_names,
     is_blank,
+    is_numeric,
     outputs,
     unit_suffix,
 )
@@ -100,18 +101,23 @@ def write_netcdf(ds: xr.Dataset, path: Path, *, valid_only: bool = False) -> Non
     import h5netcdf
     import h5py
 
-    frame = ds.coords.to_dataset().drop_encoding().assign_attrs(ds.attrs)
-    frame.to_netcdf(path, engine="h5netcdf")
     others = " ".join(str(name) for name in ds.coords if name not in ds.dims)
-    with h5netcdf.File(path, "a") as file:
-        for name, variable in ds.data_vars.items():
-            is_text = variable.dtype.kind in "OUT"
-            file.create_variable(
+    with h5netcdf.File(path, "w") as file:
+        file.attrs.update(ds.attrs)
+        file.dimensions.update({axis: ds.sizes[axis] for axis in axes(ds)})
+        for name in column_names(ds):
+            array, is_text = ds[name], not is_numeric(ds[name])
+            variable = file.create_variable(
                 name,
-                axes(ds),
-                h5py.string_dtype() if is_text else variable.dtype,
-                fillvalue=np.nan if variable.dtype.kind == "f" else None,
-            ).attrs.update(_cf_attributes(variable) | ({"coordinates": others} if others else {}))
+                array.dims if name in ds.coords else axes(ds),
+                h5py.string_dtype() if is_text else array.dtype,
+                fillvalue=np.nan if array.dtype.kind == "f" and name not in ds.dims else None,
+            )
+            variable.attrs.update(_cf_attributes(array))
+            if name in ds.coords:
+                variable[...] = array.values.astype(object) if is_text else array.values
+            elif others:
+                variable.attrs["coordinates"] = others
         blocks = in_threads(lambda b: (b, _read_block(ds, b, valid_only)), iter_chunks(ds))
         for block, data in blocks:
             for name, values in data.items():

@@ -188,21 +188,23 @@ def _search_block(
         first = find(candidates, axis=-1, keepdims=True)
         return first[..., 0], np.take_along_axis(candidates, first, axis=-1)[..., 0]
 
-    values = read(ds, name, tile | part)
-    tile_shape, part_shape = values.shape[: len(tile)], values.shape[len(tile) :]
-    values = values.reshape(*tile_shape, -1)
-    first, best = extremes(values)
-    skipped = np.zeros(tile_shape, ds["flags"].dtype)
+    def lines(variable: str) -> NDArray[Any]:
+        return read(ds, variable, tile | part).reshape(*tile_shape, -1)
+
+    tile_shape, part_shape = ([cut.stop - cut.start for cut in b.values()] for b in (tile, part))
+    flags = lines("flags") if valid_only else None
+    passed = np.False_ if flags is None else (flags & flag_mask(ds, name)) != 0
+    values = np.full((*tile_shape, 1), np.nan, ds[name].dtype) if passed.all() else lines(name)
+    first, best = extremes(np.where(passed, worst, values) if passed.any() else values)
     # argmin stops at a NaN. Only if there is one can the flags hold news of a missing point.
-    if valid_only or np.isnan(best).any():
-        flags = read(ds, "flags", tile | part).reshape(values.shape)
-        passed = np.isnan(values)
-        if valid_only:
-            passed |= (flags & flag_mask(ds, name)) != 0
-        if passed.any():
-            skipped = np.bitwise_or.reduce(flags * passed, axis=-1)
-            first, best = extremes(np.where(passed, worst, values))
-            best = np.where(best == worst, np.nan, best)
+    if np.isnan(best).any():
+        flags = lines("flags") if flags is None else flags
+        passed = passed | np.isnan(values)
+        first, best = extremes(np.where(passed, worst, values))
+    skipped = np.zeros(tile_shape, ds["flags"].dtype)
+    if flags is not None and passed.any():
+        skipped = np.bitwise_or.reduce(flags * passed, axis=-1)
+        best = np.where(best == worst, np.nan, best)
     local = np.unravel_index(first, part_shape)
     index = [i + cut.start for i, cut in zip(local, part.values(), strict=True)]
     place = np.ravel_multi_index(index, [ds.sizes[axis] for axis in part])

@@ -227,13 +227,15 @@ def gather(
         inside = np.ones(shape, bool)
         for axis, cut in part.items():
             inside &= (positions[axis] >= cut.start) & (positions[axis] < cut.stop)
-        if inside.any():
+        if (wanted := np.flatnonzero(inside)).size:
             values = ds.variables[name].isel(part | tile)
             # One flat index is several times faster than an index for each axis.
             steps = {axis: math.prod(values.shape[i + 1 :]) for i, axis in enumerate(values.dims)}
-            across = np.ix_(*(np.arange(values.sizes[axis]) * steps[axis] for axis in tile))
-            along = ((positions[axis] - cut.start) * steps[axis] for axis, cut in part.items())
-            np.copyto(found, values.values.take(sum(along, sum(across)), mode="clip"), where=inside)
+            across = np.ravel(sum(np.ix_(*(np.arange(values.sizes[a]) * steps[a] for a in tile))))
+            index = across[wanted % across.size]
+            for axis, cut in part.items():
+                index += (positions[axis].take(wanted) - cut.start) * steps[axis]
+            found.put(wanted, values.values.take(index))
     return found
 
 

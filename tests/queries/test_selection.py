@@ -59,7 +59,7 @@ def test_only_the_chunks_that_are_needed_are_read(grid, save, tmp_path):
     path = save(ds, tmp_path / "s.zarr", (4, 4))
     for file in [*path.glob("k/c.[02].*"), *path.glob("flags/c.*")]:
         if file != path / "flags/c.1.0":
-            file.unlink()
+            file.write_bytes(b"spoilt" + file.read_bytes())
     stored = open_store(path)
     middle = stored.steelsweep.select(a=(4, 7))
     assert stored.steelsweep.at(a=5.5, b=0.5)["k"] == 6
