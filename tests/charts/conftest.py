@@ -126,5 +126,5 @@ def t_joint(t_joint_file):
 @pytest.fixture(scope="session")
 def t_joint_store(t_joint_file):
     out = t_joint_file.with_suffix(".zarr")
-    sweep.run(t_joint_file, out, workers=1)
+    sweep.run(t_joint_file, out, workers=1, block_points=100)
     return out

@@ -60,14 +60,15 @@ def test_a_study_s_own_chart_can_be_drawn_by_name_and_amended(t_joint):
         sweep.chart(t_joint)
 
 
-def test_a_chart_reads_only_the_variables_that_it_needs(t_joint_store, tmp_path):
+def test_a_chart_reads_only_the_chunks_that_it_needs(t_joint_store, tmp_path):
     copy = shutil.copytree(t_joint_store, tmp_path / "copy.zarr")
-    for chunk in (copy / "M_max").glob("c*"):
+    for chunk in copy.glob("*/c.0.*"):  # those of the narrowest branches
         chunk.unlink()
-    keys = {"x": "width_ratio", "envelope": {"chord_slenderness": "min"}}
-    assert sweep.chart(copy, y="M_yield", **keys).data["M_yield"]["value"].notnull().all()
-    with pytest.raises(ValueError, match="M_max") as caught:
-        sweep.chart(copy, y="M_max / M_yield", **keys)
+    keys = {"x": "chord_slenderness", "y": "M_max / M_yield"}
+    [data] = sweep.chart(copy, **keys, at={"width_ratio": 1}).data.values()
+    assert data["value"].notnull().all()
+    with pytest.raises(ValueError, match=r"c\.0\.") as caught:
+        sweep.chart(copy, **keys, envelope={"width_ratio": "min"})
     assert caught.value.exit_status == 1
 
 
