@@ -9,7 +9,7 @@ from zarr.storage import WrapperStore
 
 from . import accessor  # noqa: F401 (registers ds.steelsweep)
 from .arrays import Store, digest
-from .codec import CHECKSUM_BYTES
+from .codec import CHECKSUM_BYTES, fault
 from .errors import DamagedStore
 from .folder import Location, open_folder
 from .ledger import Ledger
@@ -52,7 +52,11 @@ class _CheckedChunks(WrapperStore[Any]):
             else store.folder.read_end(store.chunk_key(other, block), CHECKSUM_BYTES)
             for other in store.dtypes
         ]
-        return self.ledger.agrees(block, digest(checksums))
+        if self.ledger.agrees(block, digest(checksums)):
+            return True
+        # Damage to another variable explains the mismatch, and is no reason to withhold this one.
+        keys = (store.chunk_key(other, block) for other in store.dtypes)
+        return any(fault(store.folder.read(key)) for key in keys)
 
 
 def open_store(path: Location) -> xr.Dataset:

@@ -50,6 +50,7 @@ def test_a_recorded_block_that_did_not_survive_is_neither_read_nor_trusted(lab, 
     HARMS[harm](lab.store / "area/c.3.0")
     found = store.open_store(lab.store)
     assert float(found.area.sel(width=5, depth=2)) == 10
+    assert float(found.diagonal.sel(width=4, depth=3)) == 5
     with pytest.raises(store.DamagedStore, match="verify --repair"):
         found.area.sel(width=4).load()
     assert run().points_written == 5
