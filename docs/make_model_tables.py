@@ -12,7 +12,7 @@ PAGE = Path(__file__).with_name("models.md")
 COMMON = ("not_computed", "invalid_input", "failed", "suspect_unit")
 
 INTRODUCTION = """\
-<!-- Written by docs/make_model_tables.py from the models' declarations. Edit those, then run it. -->
+<!-- Written by docs/make_model_tables.py from the models' declarations. Do not edit. -->
 
 # Models
 

@@ -16,7 +16,7 @@ from .equation import Array
 # The arcs are doubled until the load, and then the rotation and shortenings, change by less.
 LOAD_TOLERANCE = 5e-5
 SHAPE_TOLERANCE = 1e-3
-_ARCS = (16, 32, 64, 128, 256)
+_ARCS = (8, 16, 32, 64, 128, 256)
 
 
 class Path(NamedTuple):
@@ -45,8 +45,8 @@ def converged_path(column: Column, y: Array, near: Array | None = None) -> Path:
     """The path at deflections above 0. ``near`` is a load that is thought to be close."""
     results = np.full((4, y.size), np.nan)
     too_bent = np.zeros(y.size, dtype=bool)
-    index = np.arange(y.size)
-    before = None
+    index = np.flatnonzero(y > 0)
+    before, near = None, None if near is None else near[index]
     for arcs in _ARCS:
         if not index.size:
             break
@@ -72,11 +72,11 @@ def converged_path(column: Column, y: Array, near: Array | None = None) -> Path:
 
 
 def equilibrium_load(
-    column: Column, y: Array, arcs: int, near: Array | None = None, spread: float = 1e-3
+    column: Column, y: Array, arcs: int, near: Array | None = None
 ) -> tuple[Array, NDArray[np.bool_]]:
     """The load with this many arcs, and whether mid-span has become a plastic hinge.
 
-    The search is quicker if the load is within the share ``spread`` of ``near``.
+    The search is quicker if the load is within 0.1 % of ``near``.
     """
 
     def excess(p: Array, y: Array, *parts: Array) -> Array:
@@ -91,8 +91,8 @@ def equilibrium_load(
 
     p, hinged = np.full(y.size, np.nan), np.zeros(y.size, dtype=bool)
     if near is not None:
-        top = np.minimum(near * (1 + spread), np.where(k_st > 0, ceiling, high))
-        bounds = top * (1 - 2 * spread), top
+        top = np.minimum(near * 1.001, np.where(k_st > 0, ceiling, high))
+        bounds = top * 0.998, top
         p = _find_root(excess, np.isfinite(near), *bounds, y, *column)
     rest = np.flatnonzero(np.isnan(p))
     if rest.size:

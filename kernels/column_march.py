@@ -47,6 +47,9 @@ class Column(NamedTuple):
     def take(self, index: Any) -> "Column":
         return Column(*(part[index] for part in self))
 
+    def repeat(self, times: int) -> "Column":
+        return Column(*(np.tile(part, times) for part in self))
+
 
 class Shape(NamedTuple):
     """The column that is in equilibrium under a given load at a given deflection."""
@@ -58,15 +61,22 @@ class Shape(NamedTuple):
 
 
 def march(column: Column, p: Array, y: Array, arcs: int, kink: Array | None = None) -> Shape:
-    """March from mid-span to the point where the deflection is zero. ``column.lam`` is not used.
+    """March from the deflection ``y`` at mid-span to where it is zero. ``column.lam`` is not used.
 
     The yielded and the elastic part get ``arcs`` arcs each. ``kink`` is the slope beside a plastic
     hinge at mid-span [rad]. The length is 0 where mid-span cannot carry its moment.
     """
-    kink = np.zeros_like(p) if kink is None else kink
     m = np.concatenate([p * (column.e + y), p * column.e])
-    both = Section(*(np.tile(part, 2) for part in column.section))
-    middle, end = np.split(curvature(both, np.tile(p, 2), m), 2)
+    middle, end = np.split(curvature(column.repeat(2).section, np.tile(p, 2), m), 2)
+    shape = march_between(column, p, middle, end, arcs, kink)
+    return shape._replace(lam=np.where(middle < MAX_CURVATURE * (1 - _TINY), shape.lam, 0))
+
+
+def march_between(
+    column: Column, p: Array, middle: Array, end: Array, arcs: int, kink: Array | None = None
+) -> Shape:
+    """As `march`, given the curvatures at mid-span and at the ends."""
+    kink = np.zeros_like(p) if kink is None else kink
     shape = np.empty((4, p.size))
     size = max(_BATCH // arcs, 1)
     for at in (slice(start, start + size) for start in range(0, p.size, size)):
@@ -76,9 +86,7 @@ def march(column: Column, p: Array, y: Array, arcs: int, kink: Array | None = No
         coarse = _sum_arcs(part, p[at], kink[at], stations[:, ::2])
         shape[:, at] = fine + (fine - coarse) / 3
     lam, rotation, bowing, axial = shape
-    return Shape(
-        np.where(middle < MAX_CURVATURE * (1 - _TINY), lam, 0), rotation, bowing / lam, axial / lam
-    )
+    return Shape(lam, rotation, bowing / lam, axial / lam)
 
 
 def _stations(section: Section, p: Array, middle: Array, end: Array, arcs: int) -> Array:

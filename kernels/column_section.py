@@ -50,19 +50,16 @@ def state(section: Section, p: Array, phi: Array) -> State:
     a_G = _solve(_strain_step, start, low, high, 1e-5 * phi + 1e-14, (p, phi, *section))
 
     area, inertia = 2 * (1 - k_1), 2 * (1 - k_1 * K**2) / 3
-    # The integrals of stress x u, strain energy, and tangent modulus x (1, u, u^2).
-    moment, energy = inertia * phi, (inertia * phi**2 + area * (a_G - p) ** 2) / 2
-    axial, coupling, bending = area, np.zeros_like(p), inertia
-    for side, edge, weight, excess, depth in _zones(section, a_G, phi):
-        drop, size = phi * depth, weight * depth
-        force = excess - drop / 2
-        moment = moment - size * (edge * force - depth * (excess / 2 - drop / 3))
-        energy = energy - size * (force**2 + drop**2 / 12) / 2
-        centre = edge - depth / 2
-        axial = axial - size
-        coupling = coupling - side * size * centre
-        bending = bending - size * (centre**2 + depth**2 / 12)
-    m = moment / inertia
+    edge, weight, excess, depth = _zones(section, a_G, phi)
+    size, drop, centre = weight * depth, phi * depth, edge - depth / 2
+    force, spread = excess - drop / 2, depth**2 / 12
+    m = phi - _total(size * (centre * force + phi * spread)) / inertia
+    released = _total(size * (force**2 + phi**2 * spread))
+    energy = (inertia * phi**2 + area * (a_G - p) ** 2 - released) / 2
+    # The tangent modulus, integrated with 1, u and u^2.
+    axial = area - _total(size)
+    coupling = _total(size * centre, signed=True)
+    bending = inertia - _total(size * (centre**2 + spread))
     return State(m, a_G, (bending - coupling**2 / axial) / inertia, m * phi - energy / inertia)
 
 
@@ -86,26 +83,27 @@ def curvature(section: Section, p: Array, m: Array) -> Array:
     return phi
 
 
-def _zones(
-    section: Section, a_G: Array, phi: Array
-) -> list[tuple[int, Array, Array, Array, Array]]:
+def _zones(section: Section, a_G: Array, phi: Array) -> tuple[Array, Array, Array, Array]:
     """The stress as its elastic value less ramps, which start at yield and at hardening.
 
-    For each ramp, face and rectangle: the face (+1 in compression), its distance from the centroid,
-    the ramp's slope times the width, the strain past the ramp's start at the face, and the depth
-    that is past it. Zones that no point has are left out; they would add exact zeros.
+    Gives the distance of a face from the centroid, the ramp's slope times the width, the strain
+    past the ramp's start at the face, and the depth that is past it. The axes are face (compressed,
+    stretched), ramp, rectangle and point. Zones that no point has would add zeros, and are skipped.
     """
     K, k_1, k_st, a_st = section
-    rectangles = [(np.ones_like(K), 1.0), *([(K, -k_1 / K)] if k_1.any() else [])]
-    ramps = [(1.0, 1.0), *([(a_st, -k_st)] if k_st.any() else [])]
-    zones = []
-    for edge, width in rectangles:
-        bending, full = phi * edge, 2 * edge
-        for side, strain in ((1, bending + a_G), (-1, bending - a_G)):
-            for onset, slope in ramps:
-                excess = strain - onset
-                depth = np.minimum(np.maximum(excess / phi, 0), full)
-                zones.append((side, edge, width * slope, excess, depth))
+    one = np.ones_like(K)
+    edge, width = np.array([[one, K], [one, -k_1 / K]] if k_1.any() else [[one], [one]])
+    onset, slope = np.array([[one, a_st], [one, -k_st]] if k_st.any() else [[one], [one]])
+    excess = np.array([a_G, -a_G])[:, None, None] + (phi * edge - onset[:, None])
+    depth = np.minimum(np.maximum(excess / phi, 0), 2 * edge)
+    return edge, slope[:, None] * width, excess, depth
+
+
+def _total(zones: Array, *, signed: bool = False) -> Array:
+    """The sum over the zones, in a fixed order. ``signed`` subtracts the stretched face."""
+    zones = zones[0] - zones[1] if signed else zones[0] + zones[1]
+    for _ in range(2):
+        zones = zones[0] + zones[1] if len(zones) > 1 else zones[0]
     return zones
 
 
@@ -113,14 +111,12 @@ def _strain_step(a_G: Array, p: Array, phi: Array, *parts: Array) -> tuple[Array
     """The excess of force, and the step that removes it. Force is quadratic between ramp ends."""
     section = Section(*parts)
     area = 2 * (1 - section.k_1)
-    force, slope, bend, half_phi = area * (a_G - p), area, 0.0, phi / 2
-    for side, edge, weight, excess, depth in _zones(section, a_G, phi):
-        size = weight * depth
-        lost = size * (excess - half_phi * depth)
-        growing = weight * ((depth > 0) & (depth < 2 * edge))
-        force, bend = (force - lost, bend - growing) if side > 0 else (force + lost, bend + growing)
-        slope = slope - size
-    return force, 2 * force / (slope + np.sqrt(np.maximum(slope**2 - 2 * force * bend / phi, 0)))
+    edge, weight, excess, depth = _zones(section, a_G, phi)
+    size = weight * depth
+    force = area * (a_G - p) - _total(size * (excess - phi / 2 * depth), signed=True)
+    slope = area - _total(size)
+    bend = _total(weight * ((depth > 0) & (depth < 2 * edge)), signed=True) / phi
+    return force, 2 * force / (slope + np.sqrt(np.maximum(slope**2 + 2 * force * bend, 0)))
 
 
 def _curvature_step(

@@ -67,7 +67,7 @@ def equilibrium_slenderness(
     """
 
     def solve(p: Array, y: Array, *parts: Array) -> Sequence[Array]:
-        rough, fine = (march(Column(*parts), p, y, arcs) for arcs in (128, 256))
+        rough, fine = (march(Column(*parts), p, y, arcs) for arcs in (512, 1024))
         found = (np.abs(rough.lam / fine.lam - 1) <= LOAD_TOLERANCE) & (
             fine.rotation < np.pi - 1e-6
         )
@@ -102,10 +102,17 @@ def path(
     """
 
     def solve(y: Array, *parts: Array) -> Sequence[Array]:
-        column, bent = Column(*parts), y > 0
+        column = Column(*parts)
+        # So slight a hardening cannot be told from a hinge, and would pass the largest curvature.
+        slight = (column.k_st <= 1e-9) | (column.a_st > MAX_CURVATURE)
+        column = column._replace(k_st=np.where(slight, 0, column.k_st))
+        # A smaller deflection would be lost in e + y. The path is a straight line up to there.
+        solved = np.maximum(y, 1e-8 * column.e)
+        share, bent = y / solved, y > 0
         results = np.zeros((5, y.size))
         results[0], results[3] = _straight(column)
-        results[:, bent] = converged_path(column.take(bent), y[bent])
+        results[:, bent] = converged_path(column.take(bent), solved[bent])
+        results[:4, bent] *= np.array([share, share, share**2, share])[:, bent]
         return list(results)
 
     def possible(y: Array, *parts: Array) -> NDArray[np.bool_]:
@@ -212,7 +219,9 @@ def _is_section(section: Section) -> NDArray[np.bool_]:
 
 def _is_column(*parts: Array) -> NDArray[np.bool_]:
     column = Column(*parts)
-    return (column.lam > 0) & (column.e >= 0) & (column.eps_y > 0) & _is_section(column.section)
+    # A length far below the depth would only send every search to its limit of steps.
+    long = (column.lam > 0) & (column.eps_y * column.lam**2 > 1e-6)
+    return long & (column.e >= 0) & _is_section(column.section)
 
 
 def _in_chunks(

@@ -145,4 +145,4 @@ def aisc_beam_strength(
     inelastic = C_b * (M_p - (M_p - 0.7 * F_y * S_x) * (L_b - L_p) / (L_r - L_p))
     F_cr = C_b * np.pi**2 * E / (L_b / r_ts) ** 2 * np.sqrt(1 + 0.078 * j * (L_b / r_ts) ** 2)
     M_n = np.minimum(M_p, np.where(at_most(L_b, L_r), inelastic, F_cr * S_x))
-    return np.where(at_most(L_b, L_p), M_p, M_n)
+    return np.where(np.isnan(L_p + L_r + C_b), np.nan, np.where(at_most(L_b, L_p), M_p, M_n))

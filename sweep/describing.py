@@ -33,9 +33,9 @@ def describe_model(model: "str | studies.Model") -> Description:
     Returns
     -------
     dict
-        ``name``, ``summary``, ``source``, ``citation`` and ``revision``; ``inputs`` and ``outputs``,
-        each by name with the fields of `kernels.Input` or `kernels.Output`; and ``flags``, by name
-        with each rule's ``mask`` and the fields of `kernels.Rule`. An open bound is None.
+        ``name``, ``summary``, ``source``, ``citation`` and ``revision``; and by name the
+        ``inputs``, ``outputs`` and ``flags``, with the fields of `kernels.Input`, `kernels.Output`
+        and `kernels.Rule`. Each flag has its ``mask`` too. An open bound is None.
 
     Examples
     --------
@@ -106,9 +106,9 @@ def _default(item: Description) -> str:
     default = item["default"]
     if default is not None:
         return default if isinstance(default, str) else f"{default:g}"
-    return (
-        f"= {item['same_as']}" if item["same_as"] else "required" * item["required"] or "optional"
-    )
+    if item["same_as"]:
+        return f"= {item['same_as']}"
+    return "required" if item["required"] else "optional"
 
 
 def _input_notes(item: Description) -> Iterator[str]:

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from ..declaration import Input, Rule, Source
 from ..equation import Array
 from ..limits import above, at_least, below
@@ -81,10 +83,10 @@ def symbols(
         "e": eccentricity,
         "eps_y": f_y / E,
         # A value that rounding has put just past 1 counts as 1.
-        "K": depth_ratio.clip(max=1),
+        "K": np.where(above(depth_ratio, 1), np.nan, depth_ratio.clip(max=1)),
         "k_1": void_ratio,
         "k_st": hardening_ratio,
-        "a_st": hardening_onset.clip(min=1),
+        "a_st": np.where(below(hardening_onset, 1), np.nan, hardening_onset.clip(min=1)),
     }
     return column, {
         "slenderness_range": slenderness,

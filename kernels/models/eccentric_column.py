@@ -104,5 +104,5 @@ model = Model(
         ),
         Rule("still_rising", "the load still rises at the deflection limit", outputs=_HIGHEST),
     ],
-    cost=3e-3,
+    cost=1e-3,
 )

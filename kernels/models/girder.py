@@ -210,5 +210,5 @@ model = Model(
         *_restraint.rules(basic=("M_u0",), restrained=("M_u",)),
         Rule("web_too_thick", "the web is as thick as the flange is wide", impossible=True),
     ],
-    cost=2e-7,
+    cost=2.5e-7,
 )

@@ -36,7 +36,7 @@ model = Model(
         _restraint.FABRICATION,
         Input(
             "slenderness",
-            "slenderness of the panel, sqrt(M_p/M_cr)",
+            "slenderness of the panel",
             symbol=r"\bar{\lambda}",
             domain="non-negative",
         ),
@@ -44,7 +44,7 @@ model = Model(
         _restraint.cross_beam_restraint(),
         Input(
             "end_restraint",
-            "restraint of each end spring, K a/(E I)",
+            "restraint parameter of each end spring",
             symbol=r"\kappa",
             domain="non-negative",
             used_when=_restraint.SPRINGS,
@@ -62,5 +62,5 @@ model = Model(
         ),
     ],
     rules=_restraint.rules(),
-    cost=6e-8,
+    cost=4e-8,
 )

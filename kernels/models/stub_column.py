@@ -125,5 +125,5 @@ model = Model(
         Output("N_aisc", "AISC strength", "N", r"N_\mathrm{AISC}", equations=_AISC),
     ],
     rules=[Rule("webs_too_thick", "the webs fill the width of the flange", impossible=True)],
-    cost=5e-8,
+    cost=9e-8,
 )
