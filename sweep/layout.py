@@ -22,7 +22,8 @@ StudyLike = Study | str | os.PathLike[str]
 _LIBRARIES = ("steelsweep", "numpy", "scipy", "dask", "distributed", "xarray", "zarr", "numcodecs")
 # A block takes about this long at most, which is the work that a crash can lose on each worker.
 _LONGEST_BLOCK_SECONDS = 2.0
-_SHORTEST_BLOCK_SECONDS = 0.05
+# A vectorised solver has a fixed cost for each call, which a shorter block would mostly spend.
+_SHORTEST_BLOCK_SECONDS = 0.5
 # Enough that a short study still spreads over a laptop's cores.
 _FEWEST_BLOCKS = 64
 _LARGEST_BLOCK_POINTS = 2**20
