@@ -51,7 +51,7 @@ def draw_plate_fields(fields: xr.Dataset) -> Figure:
         for ax in panels[:, 0]:
             ax.set_ylabel("$y/h$")
         figure.suptitle(f"Mode {fields.attrs['mode']:g}: $k$ = {number_text(fields.attrs['k'], 4)}")
-        caption = wrap(" ".join(_caption(fields.attrs)), PAGE_WIDTH - 0.3, _CAPTION_SIZE)
+        caption = wrap(" ".join(_caption(fields.attrs)), PAGE_WIDTH - 0.6, _CAPTION_SIZE)
         figure.supxlabel(caption, fontsize=_CAPTION_SIZE, x=0.02, ha="left")
     return figure
 

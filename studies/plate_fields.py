@@ -14,7 +14,9 @@ from .cases import evaluate_point
 from .values import loosely, read_value
 
 _POINTS = 120_000  # about 350 by 350 on a square
-_LEAST_POINTS_ACROSS = 160
+_LEAST_POINTS_ACROSS = 120
+# Stresses at a point converge far more slowly than k, so the fields come from a finer grid.
+_FIELD_ACCURACY = 1e-4
 _STRESSES = {
     "sigma_x": ("stress along the plate", r"\sigma_x"),
     "sigma_y": ("stress across the plate", r"\sigma_y"),
@@ -33,7 +35,7 @@ def plate_fields(inputs: Mapping[str, Any]) -> xr.Dataset:
         warnings.warn(f"This plate is flagged: {broken}.", stacklevel=3)
 
     case = _complete(model, inputs)
-    point = with_pitch(case)
+    point = with_pitch(case | {"accuracy": min(case["accuracy"], _FIELD_ACCURACY)})
     solver, (load, _) = solver_of(point), load_of(point)
     solution, plate = solver.solve(load, round(point["mode"])), solver.plate
     across = max(_LEAST_POINTS_ACROSS / min(plate.aspect, 1), math.sqrt(_POINTS / plate.aspect))

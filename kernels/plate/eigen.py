@@ -62,7 +62,9 @@ class Pencil:
                 return found
             low, steps = shift, SHIFTED_STEPS if shift else UNSHIFTED_STEPS
             ritz = self._lanczos(L, [], steps, shift, tolerance)
-            if ritz.value <= 0:  # Tension hides the positive factors, which lie far out if anywhere.
+            if (
+                ritz.value <= 0
+            ):  # Tension hides the positive factors, which lie far out if anywhere.
                 shift = min(10 * max(shift, 1 / ritz.scale), (low + high) / 2)
                 continue
             factor = shift + 1 / ritz.value

@@ -20,6 +20,7 @@ CORNER_SPACING = 0.02
 # Over a hole: a share of its diameter and a little more, since a small hole matters less.
 HOLE_SHARE, HOLE_EXTRA = 0.2, 0.012
 LARGEST_HOLE_SPACING = 0.075  # of the depth
+LEAST_SPANS = 7
 GROWTH = 1.1  # of the spacing, per unit distance from a hole or an edge
 
 # Distances from a zone, in its own spacings, at which the density of knots is sampled.
@@ -41,7 +42,7 @@ def place_knots(plate: Plate, fineness: float, sharp_corners: bool) -> Knots:
     def along(centres: Array, low: float, high: float) -> Array:
         zones = np.append(centres, [low, high])
         points, spans = _count_spans(zones, radii, spacings, FIELD_SPACING * short)
-        spans *= fineness
+        spans *= fineness * max(1, LEAST_SPANS / spans[-1])
         anchors = np.interp(np.sort(centres), points, spans)
         return np.interp(_divide(spans[-1], anchors), spans, points)
 

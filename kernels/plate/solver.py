@@ -12,6 +12,7 @@ from .level import Level
 from .problem import FIXED, FREE, Edges, Load, Plate, SolveError
 from .scope import DEFAULT_ACCURACY
 from .splines import DEGREE
+from .threads import one_blas_thread
 
 FIRST_FINENESS = 0.9  # at the default accuracy
 LEAST_FINENESS, MOST_FINENESS = 0.6, 10  # of the first grid
@@ -58,6 +59,7 @@ class Solver:
         place = partial(place_knots, plate, sharp_corners=edges.ends == FIXED and FREE in edges)
         self._plan = _plan_grids(place, accuracy)
 
+    @one_blas_thread()
     def solve(self, load: Load, mode: int = 1) -> Solution:
         """The ``mode``-th least positive multiple of ``load`` at which the plate buckles.
 
