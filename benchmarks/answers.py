@@ -53,7 +53,7 @@ def written(name):
 
 
 def tabled(folder):
-    return pd.read_csv(folder / "ours.csv")["k_tau"].values
+    return pd.read_csv(folder / "ours.csv", usecols=["k_tau"])["k_tau"].values
 
 
 # Name, our command, the peer's script (which leaves its answer in r), and where ours is found.
