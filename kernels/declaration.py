@@ -38,6 +38,11 @@ class Input:
     used_when
         Choices under which it is used, such as ``{"load": ("gradient",)}``. Under others it need
         not be given and the function gets None.
+    used_above
+        For an optional input, limits on other inputs, such as ``{"hole_count": 1}``. A point above
+        all of them must give it, and at any other it has no effect.
+    needs
+        Optional inputs that must be given with it.
     replaced_by
         Another input that takes its place. Giving both is an error.
     choices
@@ -60,6 +65,8 @@ class Input:
     same_as: str | None = None
     optional: bool = False
     used_when: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    used_above: Mapping[str, float] = field(default_factory=dict)
+    needs: tuple[str, ...] = ()
     replaced_by: str | None = None
     choices: tuple[str, ...] = ()
     parse: Callable[[str], Any] | None = None
@@ -76,6 +83,12 @@ class Input:
     def required(self) -> bool:
         """Whether a case that uses it must give it."""
         return self.default is None and self.same_as is None and not self.optional
+
+    def describe(self) -> str:
+        """Its name, unit and meaning, for a message that asks for it."""
+        detail = " or ".join(self.choices) or self.meaning
+        unit = "" if self.unit == "-" else f" [{self.unit}]"
+        return f"{self.name}{unit}" + (f" ({detail})" if detail else "")
 
     def impossible(self, value: NDArray[np.float64]) -> NDArray[np.bool_]:
         """Where ``value`` is not finite or lies outside the domain."""
@@ -95,6 +108,9 @@ class Output:
     ----------
     equations
         For captions: the equation numbers, and their source if it is not the model's.
+    equations_when
+        Those of the comma-separated ``equations`` that serve only under some choices, such as
+        ``{"(17)": {"load": ("gradient",)}}``. A study that makes other choices leaves them out.
     needs
         Optional inputs without which it is not given.
     categories
@@ -112,6 +128,7 @@ class Output:
     symbol: str = ""
     _: KW_ONLY
     equations: str = ""
+    equations_when: Mapping[str, Mapping[str, tuple[str, ...]]] = field(default_factory=dict)
     needs: tuple[str, ...] = ()
     categories: tuple[str, ...] = ()
     branch: str | None = None

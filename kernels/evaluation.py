@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from .declaration import Input, Output
 from .errors import InputError, suggest
 from .limits import outside
+from .omissions import lacking
 
 if TYPE_CHECKING:
     from .model import Model
@@ -91,6 +92,8 @@ def _evaluate_case(model: "Model", arrays: Arrays, outputs: Sequence[Output]) ->
         elif not np.ma.is_masked(array):
             given[name] = np.asarray(array)
     arguments, broken = _screen(model, model.complete(given))
+    for message, _ in lacking(model, arguments):
+        raise InputError(message)
     returned = model.function(**arguments)
     _check_names(model, returned)
 
@@ -160,6 +163,8 @@ def _clean(
     output: Output, value: Any, voids: list[NDArray[np.bool_]]
 ) -> tuple[NDArray[Any], NDArray[np.bool_]]:
     """The output with its impossible points blanked, and where it failed for no declared reason."""
+    if np.iscomplexobj(value):
+        value = np.where(np.imag(value) == 0, np.real(value), np.nan)
     value = np.asarray(value, dtype=np.float64)
     void, failed = _union(voids, np.False_), np.asarray(False)
     # A sum is finite only if every term is, and is much faster than a mask.

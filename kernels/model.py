@@ -1,6 +1,7 @@
 """A model: one numpy function, and the declaration that everything else reads."""
 
 import inspect
+import warnings
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from .declaration import COMMON_RULES, Input, Output, Rule, Source
 from .errors import InputError, suggest
 from .evaluation import evaluate_points
+from .omissions import overlooked
 
 MAX_RULES = 32 - len(COMMON_RULES)
 
@@ -58,6 +60,8 @@ class Model:
 
     def __call__(self, **inputs: Any) -> dict[str, NDArray[Any]]:
         """Every output that these inputs allow, and ``flags``. Units are N, mm and MPa."""
+        for message, _ in overlooked(self, inputs):
+            warnings.warn(message, stacklevel=2)
         return {name: np.array(value) for name, value in self.evaluate(inputs).items()}
 
     def evaluate(
@@ -114,6 +118,12 @@ class Model:
                 values[item.name] = values[item.same_as]
             elif values[item.name] is None and item.required:
                 missing.append(item)
+        wanted = {
+            need for item in self.inputs if values[item.name] is not None for need in item.needs
+        }
+        missing += [
+            item for item in self.inputs if item.name in wanted and values[item.name] is None
+        ]
         if missing:
             listed = "; ".join(_describe_missing(item) for item in missing)
             raise InputError(f"Missing input for {self.name}: {listed}.")
@@ -166,6 +176,7 @@ class Model:
         inputs = [*self.reuse_across, *(need for out in self.outputs for need in out.needs)]
         for item in self.inputs:
             inputs += filter(None, [item.same_as, item.replaced_by, *item.used_when])
+            inputs += [*item.used_above, *item.needs]
         outputs = [name for rule in self.rules for name in rule.outputs]
         outputs += [out.branch for out in self.outputs if out.branch]
         for names, known in ((inputs, self._inputs), (outputs, self._outputs)):
@@ -179,7 +190,4 @@ class Model:
 
 
 def _describe_missing(item: Input) -> str:
-    detail = " or ".join(item.choices) or item.meaning
-    unit = "" if item.unit == "-" else f" [{item.unit}]"
-    other = f", or {item.replaced_by} instead" if item.replaced_by else ""
-    return f"{item.name}{unit}" + (f" ({detail})" if detail else "") + other
+    return item.describe() + (f", or {item.replaced_by} instead" if item.replaced_by else "")

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..kernels import InputError, Model
+from ..kernels.omissions import lacking, overlooked
 from .case_results import CaseResults
 from .cells import BATCH
 from .input_columns import read_input, warn_of_spare_columns
@@ -32,6 +33,8 @@ def evaluate_point(model: Model, inputs: Mapping[str, Any]) -> dict[str, float |
             check_possible(model.input(name), value)
         except InputError as error:
             warnings.warn(f"{name}: {error}", stacklevel=3)
+    for message, _ in overlooked(model, given):
+        warnings.warn(message, stacklevel=3)
     return {name: value.item() for name, value in model.evaluate(given).items()}
 
 
@@ -109,6 +112,7 @@ class _Job:
 
     def run(self) -> None:
         suspects = {name: np.zeros(len(self.table), bool) for name in self.values}
+        idle: dict[str, list[NDArray[np.intp]]] = {}
         for rows, given in self._groups():
             try:
                 used = self.model.complete(self.fixed | given)
@@ -120,18 +124,28 @@ class _Job:
                 if not (item := self.model.input(name)).is_text:
                     suspects[name][rows] = implausible(item, self.values[name][rows])
                     self._reject_impossible(name, rows)
+            inputs = self.fixed | {name: self.values[name][rows] for name in names}
+            for message, _ in overlooked(self.model, inputs):
+                idle.setdefault(message, []).append(rows)
+            complete = np.ones(len(rows), bool)
+            for message, where in lacking(self.model, inputs):
+                self._reject(rows[np.broadcast_to(where, rows.shape)], InputError(message))
+                complete &= ~where
+            rows = rows[complete]
             # The model holds each text of a batch at the length of the longest.
             size = BATCH // 10 if any(self.model.input(name).parse for name in names) else BATCH
             for start in range(0, len(rows), size):
                 self._evaluate(rows[start : start + size], names)
+        for message, groups in idle.items():
+            warnings.warn(f"{self._place(np.concatenate(groups))}: {message}", stacklevel=4)
         for name, where in suspects.items():
             if len(rows := np.flatnonzero(where)):
-                place = self.table.place(int(rows[0]), self.columns[name])
-                more = f" (and {len(rows) - 1:,} more)" if len(rows) > 1 else ""
-                first = self.values[name][rows[:1]]
-                warn_if_implausible(
-                    self.model.input(name), first, f"{self.table.origin}, {place}{more}"
-                )
+                place = self._place(rows, self.columns[name])
+                warn_if_implausible(self.model.input(name), self.values[name][rows[:1]], place)
+
+    def _place(self, rows: NDArray[np.intp], column: Column | None = None) -> str:
+        more = f" (and {len(rows) - 1:,} more)" if len(rows) > 1 else ""
+        return f"{self.table.origin}, {self.table.place(int(rows.min()), column)}{more}"
 
     def _groups(self) -> Iterator[tuple[NDArray[np.intp], dict[str, Any]]]:
         """The readable rows, grouped by their choices and blanks, with one row's inputs."""

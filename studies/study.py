@@ -191,7 +191,7 @@ class Study:
             "units": stored_unit(output.unit),
             "long_name": output.meaning or output.name,
             "symbol": output.symbol,
-            "equations": output.equations,
+            "equations": self._equations(output),
             "flag_mask": sum(mask for mask, rule in rules.items() if rule.bears_on(output.name)),
             "branch": output.branch,
         }
@@ -199,6 +199,21 @@ class Study:
             words = ["none", *("_".join(word.split()) for word in output.categories)]
             attrs |= {"flag_values": list(range(len(words))), "flag_meanings": " ".join(words)}
         return {key: value for key, value in attrs.items() if value}
+
+    def _equations(self, output: Output) -> str:
+        """The output's equations, without those for choices that this study never makes."""
+        if not output.equations_when:
+            return output.equations
+        inputs = diagonal_inputs(self)
+        unused = {
+            equation
+            for equation, choices in output.equations_when.items()
+            for name, words in choices.items()
+            if {
+                word or self.model.input(name).default for word in np.unique(inputs.get(name, ""))
+            }.isdisjoint(words)
+        }
+        return ", ".join(part for part in output.equations.split(", ") if part not in unused)
 
     def _describe_input(self, name: str, setting: Setting) -> dict[str, Any]:
         item = self.model.input(name)
@@ -211,6 +226,12 @@ class Study:
         } | (
             {"expression": setting.text} if isinstance(setting, Expression) else {"value": setting}
         )
+
+
+def diagonal_inputs(study: Study) -> dict[str, Any]:
+    """The inputs along the grid's diagonal, which holds every value of every axis."""
+    steps = np.arange(max(study.shape))
+    return study.inputs_at([steps % length for length in study.shape])
 
 
 def stored_outputs(

@@ -14,12 +14,13 @@ import numpy as np
 
 from ..kernels import Input, InputError, Model
 from ..kernels.errors import suggest
+from ..kernels.omissions import lacking, overlooked
 from .axes import Axis, check_keys, read_axis, text_key
 from .case_axis import Surroundings, read_case_axis
 from .expressions import Expression
 from .messages import located, quoted
 from .numerals import plain, readings
-from .study import Study, stored_outputs
+from .study import Study, diagonal_inputs, stored_outputs
 from .text_files import decode, read_bytes
 from .unit_checks import check_expression_units
 from .user_models import resolve_model
@@ -28,6 +29,7 @@ from .wiring import MAX_AXES, Setting, why_unused
 
 MAX_FILE_SIZE = 2_000_000
 MAX_POINTS = 10**16
+_MOST_CHECKED = 200_000
 _BUILTIN = Path(__file__).with_name("builtin")
 _SHIPPED_DATA = Path(__file__).with_name("data")
 _KEYS = ("title", "model", "outputs", "dtype", "axes", "inputs", "chart")
@@ -119,6 +121,7 @@ def _build(document: Mapping[str, Any], name: str, origin: str, folder: Path) ->
     )
     check_expression_units(study, written)
     _check_values(study)
+    _check_omissions(study)
     return study
 
 
@@ -216,9 +219,7 @@ def _read_charts(charts: Any, folder: Path) -> list[dict[str, Any]]:
 
 def _check_values(study: Study) -> None:
     """Refuse a fixed input that is impossible; warn of one that is unused or in the wrong unit."""
-    # The grid's diagonal holds every value of every axis.
-    steps = np.arange(max(study.shape))
-    sample = study.inputs_at([steps % length for length in study.shape])
+    sample = diagonal_inputs(study)
     for name in study.inputs:
         if name not in sample:
             reason = why_unused(study.model, name)
@@ -231,3 +232,31 @@ def _check_values(study: Study) -> None:
         setting = study.inputs.get(name)
         if not (item.is_text or (isinstance(setting, Expression) and setting.alias in sample)):
             warn_if_implausible(item, values, study.origin)
+
+
+def _check_omissions(study: Study) -> None:
+    """Refuse a point that lacks an input; warn of an input that a default leaves idle."""
+    items = [item for item in study.model.inputs if item.used_above]
+    if not items:
+        return
+    concerned = {name for item in items for name in (item.name, *item.used_above)}
+    others = study.axes_feeding_only({item.name for item in study.model.inputs} - concerned)
+    shape = [1 if axis.name in others else len(axis.values) for axis in study.axes]
+    size = math.prod(shape)
+    points = np.random.default_rng(0).choice(size, min(size, _MOST_CHECKED), replace=False)
+    index = np.unravel_index(np.sort(points), shape)
+    inputs = study.inputs_at([at if n > 1 else at[:1] for at, n in zip(index, shape, strict=True)])
+
+    def place(where: Any) -> str:
+        first = np.argmax(where)
+        values = [
+            f"{axis.name} is {quoted(axis.values[at[first]].item())}"
+            for axis, at in zip(study.axes, index, strict=True)
+            if axis.name not in others and not where.all()
+        ]
+        return f"inputs, where {' and '.join(values)}" if values else "inputs"
+
+    for message, where in lacking(study.model, inputs):
+        raise InputError(f"{place(where)}: {message}")
+    for message, where in overlooked(study.model, inputs):
+        warnings.warn(f"{study.origin}: {place(where)}: {message}", stacklevel=3)

@@ -112,8 +112,9 @@ def warn_if_implausible(item: Input, values: Any, place: str = "") -> None:
     ]
     shown = "" if item.unit == "-" else f" {item.unit}"
     example = f", as in '{value:g} {guesses[0]}'" if guesses else ""
+    usual = f"outside the usual {low:g} to {high:g}" if high < math.inf else f"below {low:g}"
     warnings.warn(
-        f"{place}{': ' if place else ''}{item.name} = {value:g}{shown} is outside the usual "
-        f"{low:g} to {high:g}{shown}. If it is in another unit, write that unit{example}.",
+        f"{place}{': ' if place else ''}{item.name} = {value:g}{shown} is "
+        f"{usual}{shown}. If it is in another unit, write that unit{example}.",
         stacklevel=2,
     )

@@ -118,6 +118,10 @@ def _input_notes(item: Description) -> Iterator[str]:
     yield " and ".join(kinds)
     for name, words in item["used_when"].items():
         yield f"used if {name} is {' or '.join(words)}"
+    if limits := item["used_above"].items():
+        yield "needed if " + " and ".join(f"{name} is above {limit:g}" for name, limit in limits)
+    if item["needs"]:
+        yield f"needs {' and '.join(item['needs'])}"
     if item["replaced_by"]:
         yield f"not with {item['replaced_by']}"
     low, high = item["plausible"] or (None, None)

@@ -1,4 +1,6 @@
-"""Inputs that describe the steel, declared alike in every model."""
+"""Inputs that describe the steel and its plates, declared alike in every model."""
+
+import math
 
 from ..declaration import Input
 
@@ -8,6 +10,11 @@ YOUNGS_MODULUS = Input(
 POISSONS_RATIO = Input(
     "nu", "Poisson's ratio", "-", r"\nu", default=0.3, domain="non-negative", plausible=(0, 0.5)
 )
+
+
+def length(name: str, meaning: str, symbol: str, least: float) -> Input:
+    """A length that, below ``least``, was surely given in metres."""
+    return Input(name, meaning, "mm", symbol, domain="positive", plausible=(least, math.inf))
 
 
 def strength(

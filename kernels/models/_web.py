@@ -4,7 +4,6 @@ import numpy as np
 
 from ..declaration import Input
 from ..equation import Array
-from ..errors import InputError
 from ..holes import parse_holes
 
 _GRADIENT = {"load": ("gradient",)}
@@ -37,6 +36,7 @@ PITCH_RATIO = Input(
     "-",
     "p/h",
     optional=True,
+    used_above={"hole_count": 1, "hole_ratio": 0},
     replaced_by="holes",
     domain="positive",
 )
@@ -63,9 +63,5 @@ WEB_SLENDERNESS = Input(
 
 
 def row_pitch(hole_ratio: Array, hole_count: Array, pitch_ratio: Array | None) -> Array:
-    """``pitch_ratio``, or infinity if it is left out where no row has a second hole."""
-    if pitch_ratio is not None:
-        return pitch_ratio
-    if np.any((hole_count > 1) & (hole_ratio > 0)):
-        raise InputError("Missing input: pitch_ratio (hole pitch over depth), as hole_count > 1.")
-    return np.asarray(np.inf)
+    """``pitch_ratio``, or infinity if it is left out, as it may be if no row has a second hole."""
+    return np.asarray(np.inf) if pitch_ratio is None else pitch_ratio

@@ -10,11 +10,10 @@ from .. import member_codes as codes
 from .. import restrained_beams as paper
 from ..declaration import Input, Output, Rule
 from ..equation import Array
-from ..errors import InputError
 from ..limits import above, at_least, at_most
 from ..model import Model
 from . import _restraint
-from ._steel import POISSONS_RATIO, YOUNGS_MODULUS, strength
+from ._steel import POISSONS_RATIO, YOUNGS_MODULUS, length, strength
 
 
 def girder(
@@ -48,10 +47,6 @@ def girder(
         K_0 = np.inf if joint_stiffness is None else joint_stiffness
         given = paper.cross_beam_restraint(
             I_c=cross_beam_inertia, b=girder_spacing, K_0=K_0, **panel
-        )
-    elif any(part is not None for part in (cross_beam_inertia, girder_spacing, joint_stiffness)):
-        raise InputError(
-            "To describe cross beams, give both cross_beam_inertia and girder_spacing."
         )
     else:
         given = 0.0 if cross_beam_restraint is None else cross_beam_restraint
@@ -127,7 +122,8 @@ def _aisc(s: _Section, L_b: Array, F_y: Array, M_p: Array) -> Array:
     return np.where(compact, M_n, np.nan)
 
 
-def _cross_beam(name: str, meaning: str, unit: str, symbol: str) -> Input:
+def _cross_beam(name: str, meaning: str, unit: str, symbol: str, least: float) -> Input:
+    """One of the sizes of Eq. (10). Below ``least`` it was surely given in another unit."""
     return Input(
         name,
         meaning,
@@ -136,12 +132,9 @@ def _cross_beam(name: str, meaning: str, unit: str, symbol: str) -> Input:
         optional=True,
         domain="positive",
         used_when=_restraint.CROSS_BEAMS,
+        needs=tuple(other for other in ("cross_beam_inertia", "girder_spacing") if other != name),
+        plausible=(least, np.inf),
     )
-
-
-def _size(name: str, meaning: str, symbol: str, least: float) -> Input:
-    """A length that, below ``least``, was surely given in metres."""
-    return Input(name, meaning, "mm", symbol, domain="positive", plausible=(least, np.inf))
 
 
 model = Model(
@@ -151,20 +144,26 @@ model = Model(
     function=girder,
     inputs=[
         _restraint.FABRICATION,
-        _size("flange_width", "flange width", "B", 5),
-        _size("flange_thickness", "flange thickness", "t_f", 0.5),
-        _size("web_depth", "web depth between the flanges", "H", 10),
-        _size("web_thickness", "web thickness", "t_w", 0.5),
-        _size("panel_length", "length between braces", "a", 50),
+        length("flange_width", "flange width", "B", 5),
+        length("flange_thickness", "flange thickness", "t_f", 0.5),
+        length("web_depth", "web depth between the flanges", "H", 10),
+        length("web_thickness", "web thickness", "t_w", 0.5),
+        length("panel_length", "length between braces", "a", 50),
         strength("f_y", "yield stress", "f_y"),
         YOUNGS_MODULUS,
         POISSONS_RATIO,
         *_restraint.BRACING,
         _restraint.cross_beam_restraint(replaced_by="cross_beam_inertia"),
-        _cross_beam("cross_beam_inertia", "cross beam's inertia about the vertical", "mm4", "I_c"),
-        _cross_beam("girder_spacing", "distance between the girders", "mm", "b"),
         _cross_beam(
-            "joint_stiffness", "cross-beam joint's stiffness per radian, else rigid", "N mm", "K_0"
+            "cross_beam_inertia", "cross beam's inertia about the vertical", "mm4", "I_c", 100
+        ),
+        _cross_beam("girder_spacing", "distance between the girders", "mm", "b", 50),
+        _cross_beam(
+            "joint_stiffness",
+            "cross-beam joint's stiffness per radian, else rigid",
+            "N mm",
+            "K_0",
+            1e4,
         ),
         Input(
             "end_spring",

@@ -136,6 +136,9 @@ def _range_rules(panel: Results, largest: Array, several: Any, off_centre: Any) 
         rules["cubic_range"] = at_least(largest / np.minimum(aspect, 1), 0.8)
     if alpha is not None:
         rules["large_holes_in_bending"] = (several & above(largest, 0.5)) & below(alpha, 1 / 6)
+        # The paper gives no least a/h, but eigen solutions fall far below Eq. (17) here.
+        if (short := below(aspect, 1)).any():
+            rules["aspect_range"] = rules["aspect_range"] | (short & below(alpha * aspect, 1))
     return rules
 
 
@@ -156,15 +159,29 @@ def _layout_output(name: str, meaning: str, symbol: str, equations: str = "Table
     )
 
 
-_EQUATIONS = "(1)-(13), (17), (18)"
+_EQUATIONS = "(1)-(2), (7)-(10), (11), (12)-(13), (17), (18)"
+_WHEN = {
+    "(1)-(2)": {"formula": ("aij",)},
+    "(7)-(10)": {"formula": ("linear", "cubic")},
+    "(11)": {"formula": ("cubic",)},
+    "(17)": {"load": ("gradient",)},
+}
 _OUTPUTS = (
-    Output("k_tau", "shear buckling coefficient", "-", r"k_\tau", equations=_EQUATIONS),
+    Output(
+        "k_tau",
+        "shear buckling coefficient",
+        "-",
+        r"k_\tau",
+        equations=_EQUATIONS,
+        equations_when=_WHEN,
+    ),
     Output(
         "tau_cr",
         "mean shear stress on the gross web at buckling",
         "MPa",
         r"\tau_{cr}",
         equations=_EQUATIONS,
+        equations_when=_WHEN,
         needs=("web_slenderness",),
     ),
     Output("zeta", "pitch reduction", "-", r"\zeta", equations="(18)"),
@@ -256,7 +273,8 @@ model = Model(
         Rule.between("beta_range", "beta", 0.5, 2, outputs=(*_HOLED, "k_tau_plain")),
         Rule(
             "aspect_range",
-            "a/h above 6, or above 4 with at most one hole under a gradient",
+            "a/h above 6; under a gradient, above 4 with at most one hole, "
+            "or below 1 with eta beta below 1",
             outputs=_HOLED,
         ),
         Rule("offset_in_short_panel", "a hole is off centre with a/h below 1.5", outputs=_HOLED),

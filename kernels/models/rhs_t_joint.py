@@ -33,7 +33,6 @@ def rhs_t_joint(
     b, d, t, L = branch_width, branch_depth, branch_thickness, weld_leg
     joint = {"B": B, "T": T, "b": b, "d": d, "t": t}
     narrow = below(b / B, 0.75)
-    wide = ~narrow & below(b / B, 1)
     has_maximum = joints.has_maximum(B=B, T=T, b=b)
     M_yield = cache(lambda: joints.yield_moment(**joint, D=D, L=L, sigma_yc=f_y_chord))
     M_max = cache(
@@ -53,7 +52,6 @@ def rhs_t_joint(
         "web_slenderness": lambda: ~narrow & outside(D / T, 17, 56),
         "branch_shape": lambda: outside(d / b, 1, np.where(narrow, 2.0, 2.3)),
         "branch_may_buckle": lambda: joints.branch_may_buckle(B=B, T=T, b=b, t=t),
-        "weld_over_web": lambda: wide & (joints.load_eccentricity(B=B, T=T, b=b, L=L) < -1e-9),
         "maximum_range": lambda: has_maximum & (outside(D / T, 17, 56) | outside(d / b, 1, 2.3)),
         "thickness_ratio": lambda: has_maximum & outside(t / T, 0.5, 1),
         "yield_above_maximum": lambda: M_yield() > M_max(),
@@ -176,11 +174,6 @@ model = Model(
             "branch_may_buckle",
             "b/t of 30 or more with B/T below 22",
             outputs=(*_YIELD, *_MAXIMUM),
-        ),
-        Rule(
-            "weld_over_web",
-            "the weld reaches past the middle of the chord's web, which was not tested",
-            outputs=_YIELD,
         ),
         Rule("maximum_range", "D/T outside 17 to 56, or d/b outside 1 to 2.3", outputs=_MAXIMUM),
         Rule("thickness_ratio", "t/T outside 0.5 to 1", outputs=_MAXIMUM),

@@ -11,7 +11,7 @@ from ..declaration import Input, Output, Rule, Source
 from ..equation import Array
 from ..limits import above, at_least, below
 from ..model import Model
-from ._steel import POISSONS_RATIO, YOUNGS_MODULUS, strength
+from ._steel import POISSONS_RATIO, YOUNGS_MODULUS, length, strength
 
 
 def stub_column(
@@ -85,17 +85,17 @@ model = Model(
     name="stub_column",
     summary="Mean local-buckling strength of a welded H or box stub column",
     source=Source(
-        "Kubo and Ogawa",
+        "Kubo and Ogawa (undated)",
         "M. Kubo and H. Ogawa (Meijo University), a short paper on the local-buckling strength of "
-        "steel H and box sections in pure compression. In Japanese; title and date not known.",
+        "steel H and box sections in pure compression, 1987 or later. In Japanese; title unknown.",
     ),
     function=stub_column,
     inputs=[
         Input("section", "shape of the section", choices=("h", "box")),
-        Input("flange_width", "width of the whole flange plate", "mm", "B", domain="positive"),
-        Input("flange_thickness", "flange thickness", "mm", "t_f", domain="positive"),
-        Input("web_depth", "web depth between the flanges", "mm", "h", domain="positive"),
-        Input("web_thickness", "web thickness", "mm", "t_w", domain="positive"),
+        length("flange_width", "width of the whole flange plate", "B", 5),
+        length("flange_thickness", "flange thickness", "t_f", 0.5),
+        length("web_depth", "web depth between the flanges", "h", 10),
+        length("web_thickness", "web thickness", "t_w", 0.5),
         strength("f_y", "yield stress of the flanges", "f_y"),
         strength("f_y_web", "yield stress of the web", "f_{yw}", same_as="f_y"),
         YOUNGS_MODULUS,

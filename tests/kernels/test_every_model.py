@@ -128,7 +128,7 @@ def test_every_choice_and_optional_input_gives_results_or_our_own_error(name):
     changes += [{key: 1.0, count: WILD} for key in optional for count in counts]
     for change in changes:
         with warnings.catch_warnings(action="error"), suppress(kernels.InputError):
-            assert_explained(model, model(**base | change))
+            assert_explained(model, model.evaluate(base | change))
 
 
 def test_no_points_give_no_values(name):

@@ -135,7 +135,7 @@ def test_face_indentation():
         ({"d": 2.3 * 150}, ""),
         ({"d": 149}, "branch_shape"),
         ({"T": 10, "t": 5}, "branch_may_buckle"),
-        ({"b": 192}, "weld_over_web"),
+        ({"b": 192}, ""),
         ({"b": 170, "t": 6.1}, "thickness_ratio"),
         ({"T": 200 / 17, "b": 148, "L": 17, "f_u": 400}, "yield_above_maximum"),
         ({"f_y": 3.9}, "suspect_unit"),
