@@ -1,6 +1,7 @@
 """Evaluate a model at one point, or for each row of a table."""
 
 import warnings
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,13 +13,14 @@ from ..kernels import InputError, Model
 from ..kernels.omissions import lacking, overlooked
 from .case_results import CaseResults
 from .cells import BATCH
-from .input_columns import read_input, warn_of_spare_columns
+from .input_columns import read_input, starts_another_table, warn_of_spare_columns
 from .messages import located, some
 from .table import Column, Table
 from .values import check_possible, implausible, loosely, read_value, warn_if_implausible
 from .wiring import why_unused
 
 Arrays = dict[str, NDArray[Any]]
+_MOST_HEADERS = 10_000
 
 
 def evaluate_point(model: Model, inputs: Mapping[str, Any]) -> dict[str, float | int]:
@@ -44,10 +46,20 @@ def evaluate_table(model: Model, table: Table, inputs: Mapping[str, Any]) -> Cas
     columns = _input_columns(model, table, fixed)
     problems = {row: f"{table.place(row)}: {fault}" for row, fault in table.faults.items()}
     values: Arrays = {}
+    unread: Counter[int] = Counter()
     for name, column in columns.items():
         values[name], faults = read_input(table, column, model.input(name))
+        unread.update(faults.keys())
         for row, fault in faults.items():
             problems.setdefault(row, f"{table.place(row, column)}: {fault}")
+    wordy = sorted(row for row, count in unread.items() if 2 * count > len(columns))
+    # The rows of a second table would be read under the first one's headings.
+    for row in wordy[:_MOST_HEADERS]:
+        if starts_another_table(table, model, columns, row):
+            raise InputError(
+                f"{table.origin}, {table.place(row)}: It starts a second table, with other "
+                "columns or units. Give that table a file or a sheet of its own."
+            )
 
     outputs = model.select_outputs({*fixed, *values}, None)
     results = {

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from difflib import SequenceMatcher
 from typing import Any
 
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ..kernels import Input, InputError, Model
 from .cells import Unreadable, as_text, batches, is_not_given
+from .headers import bare_unit, is_unit_row, split_heading
 from .messages import quoted
 from .table import Column, Table
 from .units import NUMBER, known_unit
@@ -61,6 +62,26 @@ def warn_of_spare_columns(
             _warn(
                 table, f"{table.place(len(table) - 1)} looks like a total, but is read as a case."
             )
+
+
+def starts_another_table(
+    table: Table, model: Model, columns: Mapping[str, Column], row: int
+) -> bool:
+    """Whether the row is a header, or a row of units, that changes what an input's column means."""
+    cells = [column[row] for column in table.columns]
+    headings = [split_heading(as_text(cell)) for cell in cells]
+    inputs = {loosely(name) for name in columns}
+    is_header = 2 * sum(loosely(name) in inputs for name, _ in headings) > len(inputs)
+    if not (is_header or is_unit_row(cells)):
+        return False
+    for name, (position, written) in columns.items():
+        heading, unit = headings[position] if is_header else (None, bare_unit(cells[position]))
+        if heading is not None and loosely(heading) != loosely(table.names[position]):
+            return True
+        before = known_unit(written or model.input(name).unit)
+        if known_unit(unit) not in (None, (1, NUMBER), before):
+            return True
+    return False
 
 
 def _warn(table: Table, message: str) -> None:

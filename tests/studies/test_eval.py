@@ -150,3 +150,19 @@ print(sys.modules.keys() & {"dask", "matplotlib", "xarray", "zarr", "pandas", "o
     cases("width,thickness,f_y\n100,10,300\n")
     printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
     assert printed.strip() == "set()"
+
+
+@pytest.mark.parametrize(
+    "second", ["width [cm],thickness,f_y", "thickness,width,f_y", "(cm),(mm),(MPa)"]
+)
+def test_a_second_table_is_not_read_under_the_first_header(bar, cases, second):
+    with pytest.raises(studies.InputError, match=r"row 4: It starts a second table"):
+        sweep.evaluate_cases(bar, cases(f"width,thickness,f_y\n100,10,300\n\n{second}\n20,10,300"))
+
+
+@pytest.mark.parametrize("again", ["Width [mm],thickness,f_y", "mm,mm,N/mm2", "to,be,decided"])
+def test_a_repeated_header_costs_only_its_own_row(bar, cases, again):
+    path = cases(f"width,thickness,f_y\n100,10,300\n{again}\n20,10,300")
+    results = sweep.evaluate_cases(bar, path)
+    assert list(results.problems) == [1]
+    assert results.values["N_y"][[0, 2]].tolist() == [300_000, 60_000]
