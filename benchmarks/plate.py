@@ -1,8 +1,8 @@
 """The plate solver's accuracy, speed and memory, beside NGSolve and CalculiX.
 
-    python benchmarks/plate.py [reference] [random] [sweep] [scaling] [calculix]
+    python benchmarks/plate.py [reference] [random] [narrow] [sweep] [scaling] [calculix]
 
-All five parts run by default. Times are CPU seconds on one thread, through the public model at its
+All six parts run by default. Times are CPU seconds on one thread, through the public model at its
 default accuracy. The two programs take each plate in turn, so a busy machine slows both alike.
 """
 
@@ -93,6 +93,11 @@ def random():
     compare(read_cases(Path(__file__).with_name("plate_random.csv")))
 
 
+def narrow():
+    """More of them, with ligaments down to 0.025 h"""
+    compare(read_cases(Path(__file__).with_name("plate_narrow.csv")))
+
+
 def sweep():
     """5 x 4 values of eta and beta on each reference plate under a gradient"""
     eta, beta = np.linspace(0.5, 2.5, 5), np.linspace(0.5, 2, 4)
@@ -152,7 +157,7 @@ def calculix():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (reference, random, sweep, scaling, calculix)}
+    parts = {part.__name__: part for part in (reference, random, narrow, sweep, scaling, calculix)}
     if not set(sys.argv[1:]) <= set(parts):
         sys.exit(__doc__)
     for name in sys.argv[1:] or parts:

@@ -1,4 +1,4 @@
-"""The problem of ``plate_buckling`` as a shell model in CalculiX, whose ``ccx`` must be on the PATH.
+"""The problem of ``plate_buckling`` as a shell model in CalculiX, with ``ccx`` on the PATH.
 
 Each hole sits in its own square O-grid, so holes must be at least one depth apart.
 """

@@ -1,6 +1,9 @@
 """Random plates over the solver's whole scope, with NGSolve's converged buckling coefficients.
 
-python benchmarks/plate_random.py OUT.csv --seed 1 --count 100
+The solver was tuned on seeds 1, 3 and 11. These files, on which it was not, are made by:
+
+    python plate_random.py plate_random.csv --seed 2 --count 226
+    python plate_random.py plate_narrow.csv --seed 4 --count 40 --ligament .025
 """
 
 import argparse

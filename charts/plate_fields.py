@@ -17,6 +17,8 @@ from .typesetting import wrap
 
 _STRESSES = ("sigma_x", "sigma_y", "tau_xy")
 _CAPTION_SIZE = 8
+# Inches, beside a colour bar, by the number of columns.
+_PANEL_WIDTHS, _TALLEST_PANEL = {1: 5.3, 2: 2.25, 4: 1.0}, 6
 _UNIT_STRESS = {
     "shear": "per unit shear stress",
     "compression": "per unit compressive stress",
@@ -37,9 +39,7 @@ def draw_plate_fields(fields: xr.Dataset) -> Figure:
     """Draw a Dataset from `steelsweep.sweep.mode_fields`. The stresses share one colour scale."""
     aspect = float(fields["x"][-1])
     columns = 4 if aspect < 0.55 else 2 if aspect < 3 else 1
-    panel_height = (
-        min((PAGE_WIDTH - 0.5) / columns - 0.95 + 0.5 * (columns == 4), 6 * aspect) / aspect
-    )
+    panel_height = min(_PANEL_WIDTHS[columns] / aspect, _TALLEST_PANEL)
     peak = max(float(abs(fields[name]).max()) for name in _STRESSES)
     with paper_style():
         figure = new_figure(height=4 / columns * (panel_height + 0.4) + 1.25)
@@ -100,6 +100,6 @@ def _caption(case: Mapping[Any, Any]) -> Iterator[str]:
     yield f"Edges: {', '.join(edges)}."
     yield f"Membrane stresses before buckling, {_UNIT_STRESS[case['load']]}; tension is positive."
     yield "Dashed contours are negative."
-    yield f"Thin-plate theory; the estimated error of $k$ is under {100 * case['error_estimate']:.2g} %."
+    yield f"Thin-plate theory; $k$ is estimated to be within {100 * case['error_estimate']:.2g} %."
     if case["flag_descriptions"]:
         yield f"Flagged: {plain(case['flag_descriptions'])}."

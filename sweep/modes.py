@@ -26,8 +26,8 @@ def mode_fields(**inputs: Any) -> "xr.Dataset":
     Examples
     --------
     >>> fields = mode_fields(support="pinned", load="compression", aspect=1, hole_ratio=0)
-    >>> round(fields.attrs["k"], 3), round(float(fields.deflection.sel(x=0.5, y=0, method="nearest")), 3)
-    (4.0, 1.0)
+    >>> round(fields.attrs["k"], 3), float(fields["sigma_x"].min())
+    (4.0, -1.0)
     """
     from ..studies.plate_fields import plate_fields
 
@@ -35,7 +35,7 @@ def mode_fields(**inputs: Any) -> "xr.Dataset":
 
 
 def draw_mode(output: str | os.PathLike[str] | None = None, /, **inputs: Any) -> "Figure":
-    """Draw the `mode_fields` of these inputs, and write ``output`` (.png, .svg or .pdf) if given."""
+    """Draw the `mode_fields` of these inputs; ``output`` names a .png, .svg or .pdf to write."""
     from ..charts import save_figure
     from ..charts.plate_fields import draw_plate_fields
 

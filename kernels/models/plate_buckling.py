@@ -16,9 +16,8 @@ def plate_buckling(
     *, web_slenderness: Array | None, E: Array, nu: Array, **panel: Any
 ) -> dict[str, Any]:
     """The solver's results, and the stress that follows from them."""
-    from ..plate.points import (
-        solve_points,
-    )  # scipy is slow to import, and listing models needs none
+    # Here, because scipy.linalg is slow to import and listing the models does not need it.
+    from ..plate.points import solve_points
 
     results = solve_points(panel | {"nu": nu})
     return results | {
@@ -121,5 +120,5 @@ model = Model(
         Rule.between("hole_count_range", "number of holes", high=scope.MOST_HOLES),
     ),
     cost=0.01,
-    reuse_across=("eta", "beta", "shear", "compression", "bending", "web_slenderness", "E"),
+    reuse_across=("eta", "beta", "shear", "compression", "bending", "mode", "web_slenderness", "E"),
 )

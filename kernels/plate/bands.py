@@ -4,6 +4,9 @@ Unknowns are numbered up each line of splines in turn, so the band's width depen
 depth alone, and work grows in proportion to its length.
 """
 
+# scipy makes its BLAS and LAPACK functions at run time.
+# pyright: reportAttributeAccessIssue=false
+
 import numpy as np
 from scipy.linalg import lapack
 

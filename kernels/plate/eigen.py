@@ -6,6 +6,9 @@ clusters that rows of holes give. Lanczos can still settle on the second of two 
 L exists only if no factor lies between 0 and the shift, so one more factorisation is a proof.
 """
 
+# scipy makes its BLAS and LAPACK functions at run time.
+# pyright: reportAttributeAccessIssue=false
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass

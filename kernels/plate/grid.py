@@ -82,7 +82,7 @@ class Grid:
         return self._over_slices(left_x, right_x, across)
 
     def _entries(self, target: Array, rows: Indices, spans: Indices) -> Indices:
-        """Flat indices, in an array of product, row and (j, dj), of one span in each of ``rows``."""
+        """Flat indices, in an array of product, row and (j, dj), of a span in each of ``rows``."""
         count, height, width = target.shape
         starts = (np.arange(count)[:, None] * height + rows) * width + spans * WIDTH
         return (starts.reshape(-1, 1) + _SPAN_ENTRIES).ravel()

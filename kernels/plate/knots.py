@@ -1,7 +1,7 @@
-"""Where the knots go: close together over holes and at the edges, wide apart elsewhere.
+"""Where the knots go: close together over holes, at necks and at the edges, wide apart elsewhere.
 
-The spacings are those at a fineness of 1, in units of the plate's shorter side unless stated.
-They were fitted for the least work at a given error.
+Spacings are those at a fineness of 1, in units of the plate's shorter side unless stated. They were
+fitted for the least work at a given error.
 """
 
 import itertools
@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ..equation import Array
-from .problem import Plate
+from .problem import FIXED, FREE, Edges, Plate
 
 Knots: TypeAlias = tuple[Array, Array]
 
@@ -20,33 +20,46 @@ CORNER_SPACING = 0.02
 # Over a hole: a share of its diameter and a little more, since a small hole matters less.
 HOLE_SHARE, HOLE_EXTRA = 0.2, 0.012
 LARGEST_HOLE_SPACING = 0.075  # of the depth
+NECK_SHARE = 0.35  # of the distance in which a neck doubles its width
+GROWTH = 1.1  # of the spacing, per unit distance from any of these
 LEAST_SPANS = 7
-GROWTH = 1.1  # of the spacing, per unit distance from a hole or an edge
 
 # Distances from a zone, in its own spacings, at which the density of knots is sampled.
 _SAMPLES = np.append(0, 0.25 * 1.5 ** np.arange(18))
+_TOWARDS_EDGES = np.array([(-1, 0), (1, 0), (0, -1), (0, 1)])
 
 
-def place_knots(plate: Plate, fineness: float, sharp_corners: bool) -> Knots:
-    """Knots in x and in y, about ``fineness`` times as many as at a fineness of 1.
-
-    ``sharp_corners`` grades them steeply towards the corners, for moments that are singular there.
-    """
-    x, y, d = plate.holes.T
+def place_knots(plate: Plate, edges: Edges, fineness: float) -> Knots:
+    """Knots in x and in y, about ``fineness`` times as many as at a fineness of 1."""
+    centres, d = plate.holes[:, :2], plate.holes[:, 2]
     short = min(plate.aspect, 1.0)
     over_holes = np.minimum(HOLE_SHARE * d + HOLE_EXTRA * short, LARGEST_HOLE_SPACING)
-    # At a singularity only the nearest span counts, so it has to shrink faster than the others.
-    at_edges = short * (CORNER_SPACING / fineness**2 if sharp_corners else EDGE_SPACING)
-    spacings, radii = np.append(over_holes, [at_edges] * 2), np.append(d / 2, [0, 0])
+    necks, at_necks = _necks(plate, over_holes)
+    # The moments are singular where a fixed end meets a free edge. Only the nearest span counts
+    # there, so it has to shrink faster than the others.
+    singular = edges.ends == FIXED and FREE in edges
+    at_edges = short * (CORNER_SPACING / fineness**2 if singular else EDGE_SPACING)
+    spacings = np.concatenate([over_holes, at_necks, [at_edges, at_edges]])
+    radii = np.concatenate([d / 2, at_necks, [0, 0]])
 
-    def along(centres: Array, low: float, high: float) -> Array:
-        zones = np.append(centres, [low, high])
+    def along(axis: int, low: float, high: float) -> Array:
+        zones = np.concatenate([centres[:, axis], necks[:, axis], [low, high]])
         points, spans = _count_spans(zones, radii, spacings, FIELD_SPACING * short)
         spans *= fineness * max(1, LEAST_SPANS / spans[-1])
-        anchors = np.interp(np.sort(centres), points, spans)
+        anchors = np.interp(np.sort(centres[:, axis]), points, spans)
         return np.interp(_divide(spans[-1], anchors), spans, points)
 
-    return along(x, 0.0, plate.aspect), along(y, -0.5, 0.5)
+    return along(0, 0.0, plate.aspect), along(1, -0.5, 0.5)
+
+
+def _necks(plate: Plate, over_holes: Array) -> tuple[Array, Array]:
+    """The middle of each ligament so narrow that it bends like a hinge, and the spacing there."""
+    centres, radii, gaps = plate.holes[:, :2], plate.holes[:, 2:] / 2, plate.ligaments
+    spacings = NECK_SHARE * np.sqrt(2 * gaps / (1 / radii + np.append([0] * 4, 1 / radii)))
+    hole, beside = np.nonzero((gaps < radii) & (spacings < over_holes[:, None]))
+    towards = np.vstack([_TOWARDS_EDGES, centres])[beside] - (beside >= 4)[:, None] * centres[hole]
+    reach = (radii[hole, 0] + gaps[hole, beside] / 2) / np.hypot(*towards.T)
+    return centres[hole] + reach[:, None] * towards, spacings[hole, beside]
 
 
 def _count_spans(
@@ -65,7 +78,7 @@ def _divide(total: float, anchors: Array) -> list[float]:
     """Steps of about 1 from 0 to ``total``, with a double knot on each anchor that has room.
 
     The fields round a hole are singular at its centre. A double knot there lets the splines on
-    opposite sides act apart, which cuts the error about fivefold.
+    opposite sides act apart, which cuts the error several times over.
     """
     stops = [0.0]
     for anchor in anchors.tolist():

@@ -34,10 +34,8 @@ class Level:
 
     def deflection(self, mode: Array, x: Array, y: Array) -> Array:
         """An eigenvector's deflection at each ``x`` (rows) and ``y`` (columns)."""
-        in_x, in_y = (
-            self.grid.x.dense(x)[0, :, self._free_x],
-            self.grid.y.dense(y)[0, :, self._free_y],
-        )
+        in_x = self.grid.x.dense(x)[0, :, self._free_x]
+        in_y = self.grid.y.dense(y)[0, :, self._free_y]
         return in_x @ mode.reshape(in_x.shape[1], -1) @ in_y.T
 
     def stress(self, load: Load, x: Array, y: Array) -> tuple[Array, Array, Array]:

@@ -74,5 +74,5 @@ def cut_slices(holes: Array, slices: Array, knots: Array) -> tuple[Array, Pieces
     shares = np.flatnonzero((row[1:] == row[:-1]) & (first[1:] == last[:-1]))
     floor, ceiling = knots[first], knots[last + 1]
     floor[shares + 1] = ceiling[shares] = top[shares]
-    ends = (row, row), (first, last), (floor, top), (bottom, ceiling)
-    return whole, Pieces(*map(np.concatenate, ends))
+    low, high = np.append(floor, top), np.append(bottom, ceiling)
+    return whole, Pieces(np.append(row, row), np.append(first, last), low, high)

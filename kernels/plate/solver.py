@@ -9,12 +9,12 @@ from ..equation import Array
 from .grid import Grid
 from .knots import Knots, place_knots
 from .level import Level
-from .problem import FIXED, FREE, Edges, Load, Plate, SolveError
+from .problem import Edges, Load, Plate, SolveError
 from .scope import DEFAULT_ACCURACY
 from .splines import DEGREE
 from .threads import one_blas_thread
 
-FIRST_FINENESS = 0.9  # at the default accuracy
+FIRST_FINENESS = 0.95  # at the default accuracy
 LEAST_FINENESS, MOST_FINENESS = 0.6, 10  # of the first grid
 REFINEMENT, LEAST_REFINEMENT = 1.4, 1.2
 # The error falls with a power of the fineness that is seldom below the first, and mostly above
@@ -22,7 +22,7 @@ REFINEMENT, LEAST_REFINEMENT = 1.4, 1.2
 SLOWEST_ORDER, USUAL_ORDER = 2.5, 4
 # Errors of the stress and of the mode can cancel, so two grids may agree by chance. The estimate
 # therefore adds an error that few grids pass: this much at a fineness of 1.
-UNSEEN_ERROR = 0.003
+UNSEEN_ERROR = 0.0048
 MAX_BYTES = 125e6
 MAX_FAILED_GRIDS = 3
 
@@ -33,7 +33,7 @@ class TooLargeError(SolveError):
 
 @dataclass(frozen=True)
 class Solution:
-    """A load factor, a bound on its relative error, and its mode on the grid that gave it."""
+    """A load factor, an estimated bound on its relative error, and its mode on the grid that gave it."""
 
     factor: float
     error_estimate: float
@@ -56,8 +56,7 @@ class Solver:
     def __init__(self, plate: Plate, edges: Edges, accuracy: float = DEFAULT_ACCURACY) -> None:
         self.plate, self.edges, self.accuracy = plate, edges, accuracy
         self._levels: list[tuple[float, Level]] = []
-        place = partial(place_knots, plate, sharp_corners=edges.ends == FIXED and FREE in edges)
-        self._plan = _plan_grids(place, accuracy)
+        self._plan = _plan_grids(partial(place_knots, plate, edges), accuracy)
 
     @one_blas_thread()
     def solve(self, load: Load, mode: int = 1) -> Solution:
@@ -70,15 +69,17 @@ class Solver:
         best, coarse, failures = None, None, 0
         for fineness, level in self._ladder():
             try:
-                fine = self._attempt(fineness, level, unit_load, mode, coarse)
+                fine = _attempt(fineness, level, unit_load, mode, coarse)
             except SolveError:
                 # A coarse grid may not see a narrow zone of compression.
                 if best or (failures := failures + 1) == MAX_FAILED_GRIDS:
                     break
                 continue
             if coarse:
-                best = Solution(fine.factor / load.size, _error(coarse, fine), level, fine.mode)
-                if best.error_estimate <= self.accuracy:
+                # A plate that needs a third grid is a hard one, so it keeps the second's margin.
+                error = _seen_error(coarse, fine) + _unseen_error(self._levels[1][0])
+                best = Solution(fine.factor / load.size, error, level, fine.mode)
+                if error <= self.accuracy:
                     break
             coarse = fine
         if not self._levels:
@@ -86,15 +87,6 @@ class Solver:
         if best is None:
             raise SolveError("No two grids gave a positive load factor.")
         return best
-
-    def _attempt(
-        self, fineness: float, level: Level, load: Load, mode: int, coarse: _Attempt | None
-    ) -> _Attempt:
-        pencil, tolerance = level.pencil(load), _unseen_error(fineness) / 10
-        shift = 0.99 * coarse.least if coarse else 0.0
-        least, vector = pencil.least(tolerance, shift, prove=coarse is not None)
-        factor, vector = (least, vector) if mode == 1 else pencil.higher(mode, least)
-        return _Attempt(fineness, least, factor, vector)
 
     def _ladder(self) -> Iterator[tuple[float, Level]]:
         """The levels from coarse to fine, each built when it is first needed."""
@@ -104,10 +96,20 @@ class Solver:
             yield self._levels[-1]
 
 
-def _error(coarse: _Attempt, fine: _Attempt) -> float:
-    """Richardson's estimate for slow convergence, and the error that two grids may not show."""
+def _attempt(
+    fineness: float, level: Level, load: Load, mode: int, coarse: _Attempt | None
+) -> _Attempt:
+    pencil, tolerance = level.pencil(load), _unseen_error(fineness) / 10
+    shift = 0.99 * coarse.least if coarse else 0.0
+    least, vector = pencil.least(tolerance, shift, prove=coarse is not None)
+    factor, vector = (least, vector) if mode == 1 else pencil.higher(mode, least)
+    return _Attempt(fineness, least, factor, vector)
+
+
+def _seen_error(coarse: _Attempt, fine: _Attempt) -> float:
+    """Richardson's estimate of the finer one's error, for slow convergence."""
     gain = (fine.fineness / coarse.fineness) ** SLOWEST_ORDER
-    return abs(coarse.factor / fine.factor - 1) / (gain - 1) + _unseen_error(fine.fineness)
+    return abs(coarse.factor / fine.factor - 1) / (gain - 1)
 
 
 def _unseen_error(fineness: float) -> float:

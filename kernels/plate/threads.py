@@ -13,7 +13,7 @@ from functools import cache
 from importlib import import_module
 from typing import Any
 
-# numpy and scipy each bring their own copy, whose functions are found through a module that links it.
+# numpy and scipy each bring a copy, whose functions are found through a module that links it.
 _LINKED_MODULES = ("numpy.linalg._umath_linalg", "scipy.linalg._fblas")
 _FUNCTION_NAMES = [
     f"{prefix}openblas_{{}}_num_threads{suffix}"
