@@ -1,7 +1,6 @@
 """A store's variables, written and read a block at a time."""
 
 import itertools
-import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -12,22 +11,18 @@ from . import codec
 from .blocks import Blocks
 from .errors import DamagedStore, StoreError
 from .folder import RUN, Folder
-from .schema import FORMAT, fill_value
+from .manifest import ROOT, Manifest, is_saved_copy, read_document
+from .schema import fill_value
 
-ROOT = "zarr.json"
-ROOT_COPY = f"{RUN}/root.json"
 SWAP_MARK = f"{RUN}/swapping"
 
 
 class Store:
-    """An existing store, as its root metadata describes it."""
+    """An existing store, as its manifest describes it."""
 
-    def __init__(self, folder: Folder, root: dict[str, Any]) -> None:
-        self.folder, self.root = folder, root
-        self.attributes: dict[str, Any] = root["attributes"]
-        listed: dict[str, Any] = root["consolidated_metadata"]["metadata"]
-        # The run's own group is listed too once another program has consolidated the metadata.
-        self.arrays = {name: array for name, array in listed.items() if is_array_name(name)}
+    def __init__(self, folder: Folder, manifest: Manifest) -> None:
+        self.folder, self.manifest = folder, manifest
+        self.attributes, self.arrays = manifest.attributes, manifest.arrays
         flags = self.arrays["flags"]
         chunks = flags["chunk_grid"]["configuration"]["chunk_shape"]
         self.blocks = Blocks(tuple(flags["shape"]), tuple(chunks))
@@ -37,12 +32,12 @@ class Store:
         self.dtypes = {
             name: np.dtype(array["data_type"])
             for name, array in sorted(self.arrays.items())
-            if name == "flags" or "flag_mask" in array["attributes"]
+            if name not in manifest.coordinates
         }
 
     @classmethod
     def open(cls, folder: Folder) -> "Store":
-        """Raises `StoreError` if there is no readable store in ``folder``."""
+        """Raises `StoreError` if there is no store in ``folder``, or it is being replaced."""
         if folder.exists(SWAP_MARK):
             raise DamagedStore(
                 f"{folder.name} is in the last step of an extension. Nothing is lost: if that run "
@@ -50,29 +45,15 @@ class Store:
             )
         if store := cls.find(folder):
             return store
-        if cls.find(folder, ROOT_COPY):
-            raise DamagedStore(
-                f"{ROOT} of {folder.name} is missing or damaged. "
-                "Restore it with 'steelsweep verify --repair'."
-            )
         if not folder.exists():
             raise StoreError(f"There is no store at {folder.name}. 'steelsweep run' makes one.")
-        raise StoreError(f"{folder.name} is not a steelsweep store.")
+        why = ": it is a copy that another program saved" if is_saved_copy(folder) else ""
+        raise StoreError(f"{folder.name} is not a steelsweep store{why}.")
 
     @classmethod
-    def find(cls, folder: Folder, key: str = ROOT) -> "Store | None":
-        """The store that the root metadata at ``key`` describes, if it is ours and readable."""
-        try:
-            root = json.loads(folder.read(key) or "")
-            version = root["attributes"]["steelsweep_format"]
-            if version <= FORMAT:
-                return cls(folder, root)
-        except (ValueError, KeyError, TypeError):
-            return None
-        raise StoreError(
-            f"{folder.name} has store format {version}, and this steelsweep reads up to format "
-            f"{FORMAT}. Upgrade steelsweep."
-        )
+    def find(cls, folder: Folder) -> "Store | None":
+        manifest = Manifest.load(folder)
+        return manifest and cls(folder, manifest)
 
     @property
     def complete(self) -> bool:
@@ -81,12 +62,7 @@ class Store:
     def mark(self, *, complete: bool) -> None:
         if complete != self.complete:
             self.attributes["status"] = "complete" if complete else "partial"
-            self.save_root()
-
-    def save_root(self) -> None:
-        document = json.dumps(self.root, indent=1).encode()
-        for key in (ROOT, ROOT_COPY):
-            self.folder.write(key, document, durable=True)
+            self.manifest.save(self.folder)
 
     def chunk_key(self, name: str, block: int) -> str:
         return f"{name}/" + self._separator.join(["c", *map(str, self.blocks.position(block))])
@@ -130,18 +106,24 @@ class Store:
         return values
 
     def require_sound(self, key: str, chunk: bytes | None) -> bytes:
-        fault = codec.fault(chunk)
+        name = key.partition("/")[0]
+        is_variable = name in self.dtypes
+        fault = codec.fault(chunk) if is_variable else self.manifest.coordinate_fault(name, chunk)
         if fault or chunk is None:
-            raise DamagedStore(
-                f"{self.folder.name} is damaged: {key} is {fault}. "
-                "Mend it with 'steelsweep verify --repair'."
-            )
+            raise self.damaged(key, fault)
         return chunk
 
+    def damaged(self, key: str, fault: str | None) -> DamagedStore:
+        return DamagedStore(
+            f"{self.folder.name} is damaged: {key} is {fault}. Mend it with 'steelsweep verify "
+            "--repair'. If it has been extended or overwritten since you opened it, open it again."
+        )
 
-def is_array_name(name: str) -> bool:
-    """A store may come from anywhere, so a name read from it must not act as a path."""
-    return name not in ("", ".", "..", RUN) and not set(name) & set("/\\:")
+    def require_described(self) -> None:
+        """Refuse root metadata that would make Zarr misread the chunks."""
+        # The status is left out, since a run may be changing it at this moment.
+        if not self.manifest.describes_root(read_document(self.folder, ROOT), ignoring="status"):
+            raise self.damaged(ROOT, "missing or altered")
 
 
 def digest(checksums: Sequence[bytes]) -> int:

@@ -45,3 +45,13 @@ def fault(chunk: bytes | None) -> str | None:
     if len(chunk) <= CHECKSUM_BYTES or google_crc32c.value(chunk) != _RESIDUE:
         return "corrupt or truncated"
     return None
+
+
+def pack(content: bytes) -> tuple[bytes, bytes]:
+    """One of the store's own records, encoded like a chunk."""
+    return encode(np.frombuffer(content, np.uint8))
+
+
+def unpack(chunk: bytes | None) -> bytes | None:
+    """What `pack` was given, or None if that is lost."""
+    return None if chunk is None or fault(chunk) else decode(chunk, np.uint8).tobytes()

@@ -19,11 +19,22 @@ SCRATCH = f"{RUN}/scratch"
 NO_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
+def unique_name() -> str:
+    return uuid.uuid4().hex
+
+
+def is_unique_name(name: str) -> bool:
+    return bool(re.fullmatch("[0-9a-f]{32}", name))
+
+
 class LocalFolder:
     """A folder on a local or shared file system."""
 
     def __init__(self, path: Location) -> None:
-        self.root = Path(path).expanduser().resolve()
+        try:
+            self.root = Path(path).expanduser().resolve()
+        except RuntimeError as error:
+            raise StoreError(f"{os.fspath(path)} is not a usable path. {error}") from None
         self.location = str(self.root)
         self.name = os.fspath(path)
 
@@ -45,7 +56,7 @@ class LocalFolder:
     def read(self, key: str) -> bytes | None:
         try:
             return (self.root / key).read_bytes()
-        except (FileNotFoundError, NotADirectoryError):
+        except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
             return None
 
     def read_end(self, key: str, length: int) -> bytes:
@@ -56,7 +67,7 @@ class LocalFolder:
 
     def write(self, key: str, *parts: bytes, durable: bool = False) -> None:
         """``durable`` makes the contents reach the disk before the name does."""
-        draft, target = self.root / SCRATCH / uuid.uuid4().hex, self.root / key
+        draft, target = self.root / SCRATCH / unique_name(), self.root / key
         draft.parent.mkdir(parents=True, exist_ok=True)
         target.parent.mkdir(parents=True, exist_ok=True)
         try:

@@ -1,6 +1,5 @@
 """Checking a store's files against their checksums and its ledger."""
 
-import json
 import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -8,8 +7,9 @@ from dataclasses import dataclass
 from itertools import islice
 
 from . import codec
-from .arrays import ROOT, Store, count_flags, digest
+from .arrays import Store, count_flags, digest
 from .ledger import Ledger
+from .manifest import MANIFEST, ROOT, coordinate_key, read_document
 
 _READERS = 4
 
@@ -24,19 +24,18 @@ class Damage:
 
 
 def check_metadata(store: Store) -> Iterator[Damage]:
-    """Damage to the coordinates and to each array's own metadata."""
-    for name, array in store.arrays.items():
-        key = f"{name}/{ROOT}"
-        try:
-            own = json.loads(store.folder.read(key) or "")
-            agrees = all(own[part] == array[part] for part in ("shape", "codecs", "attributes"))
-        except (ValueError, KeyError, TypeError):
-            agrees = False
-        if not agrees:
-            yield Damage(key, "missing or altered")
-        key = f"{name}/c/0"
-        if name not in store.dtypes and (fault := codec.fault(store.folder.read(key))):
-            yield Damage(key, fault)
+    """Damage to the manifest, the Zarr metadata and the coordinates."""
+    folder, manifest = store.folder, store.manifest
+    if not manifest.intact:
+        yield Damage(MANIFEST, "missing or corrupt")
+    if not manifest.describes_root(read_document(folder, ROOT)):
+        yield Damage(ROOT, "missing or altered")
+    for name in store.arrays:
+        if not manifest.describes_array(name, read_document(folder, f"{name}/{ROOT}")):
+            yield Damage(f"{name}/{ROOT}", "missing or altered")
+    for name in manifest.coordinates:
+        if fault := manifest.coordinate_fault(name, folder.read(coordinate_key(name))):
+            yield Damage(coordinate_key(name), fault)
 
 
 def check_blocks(ledger: Ledger, advance: Callable[[int], object]) -> Iterator[Damage]:

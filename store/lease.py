@@ -5,12 +5,12 @@ is alive. Two runs that start together see each other, and try again after a ran
 needs no atomic create, which S3 stores and some shared file systems lack.
 """
 
+import errno
 import json
 import random
 import socket
 import threading
 import time
-import uuid
 import warnings
 from contextlib import suppress
 from pathlib import Path
@@ -18,8 +18,8 @@ from typing import Any, Self
 
 import psutil
 
-from .errors import StoreBusy
-from .folder import RUN, Folder
+from .errors import StoreBusy, StoreError
+from .folder import RUN, Folder, unique_name
 
 LEASES = f"{RUN}/leases"
 HEARTBEAT_SECONDS = 2.0
@@ -32,14 +32,22 @@ class Lease:
 
     def __init__(self, folder: Folder) -> None:
         self.folder = folder
-        self.key = f"{LEASES}/{uuid.uuid4().hex}"
+        self.key = f"{LEASES}/{unique_name()}"
         self._released = threading.Event()
         self._heart = threading.Thread(target=self._beat, daemon=True)
 
     def __enter__(self) -> Self:
         while True:
-            self._outlast_others()
-            self._write()
+            try:
+                self._outlast_others()
+                self._write()
+            except OSError as error:
+                if not isinstance(error, PermissionError) and error.errno != errno.EROFS:
+                    raise
+                raise StoreError(
+                    f"You cannot write to {self.folder.name}. Choose another place; 'status' and "
+                    "'verify' need only read a store."
+                ) from None
             if len(_leases(self.folder)) == 1:
                 self._heart.start()
                 return self
@@ -63,6 +71,7 @@ class Lease:
         process = psutil.Process()
         holder = {"host": socket.gethostname(), "namespace": _pid_namespace(), "pid": process.pid}
         holder |= {"started": process.create_time(), "beat": time.time()}
+        holder["location"] = self.folder.location
         self.folder.write(self.key, json.dumps(holder).encode())
 
     def _beat(self) -> None:
@@ -74,7 +83,8 @@ class Lease:
 
     def _outlast_others(self) -> None:
         for key, holder in _leases(self.folder).items():
-            if holder and (_runs_here(holder) if _is_local(holder) else self._beats(key, holder)):
+            alive = _known_alive(self.folder, holder)
+            if holder and (self._beats(key, holder) if alive is None else alive):
                 raise StoreBusy(
                     f"Another run is writing to {self.folder.name} (process {holder['pid']} on "
                     f"{holder['host']}). Follow it with 'steelsweep status --watch', or stop it."
@@ -99,11 +109,22 @@ class Lease:
 
 def is_held(folder: Folder) -> bool:
     """Whether a run seems to be writing to the store now."""
-    return any(
-        _runs_here(holder) if _is_local(holder) else time.time() - holder["beat"] < SILENCE_SECONDS
-        for holder in _leases(folder).values()
-        if holder
-    )
+    for holder in filter(None, _leases(folder).values()):
+        alive = _known_alive(folder, holder)
+        if time.time() - holder["beat"] < SILENCE_SECONDS if alive is None else alive:
+            return True
+    return False
+
+
+def _known_alive(folder: Folder, holder: dict[str, Any] | None) -> bool | None:
+    """None if only the heartbeat can tell: on another machine, or perhaps in a copied store."""
+    if holder is None:
+        return False
+    if not _is_local(holder):
+        return None
+    if not _runs_here(holder):
+        return False
+    return True if holder["location"] == folder.location else None
 
 
 def _leases(folder: Folder) -> dict[str, dict[str, Any] | None]:

@@ -35,9 +35,8 @@ class Ledger:
     def load(cls, store: Store) -> "Ledger":
         """The stored ledger or, if that is lost, one that claims every block for checking."""
         ledger = cls(store)
-        saved = store.folder.read(LEDGER)
-        if saved and not codec.fault(saved):
-            header, _, digests = codec.decode(saved, np.uint8).tobytes().partition(b"\n")
+        if saved := codec.unpack(store.folder.read(LEDGER)):
+            header, _, digests = saved.partition(b"\n")
             if len(digests) == ledger.digests.nbytes:
                 notes = json.loads(header)
                 ledger.digests[:] = np.frombuffer(digests, "<u4")
@@ -55,8 +54,7 @@ class Ledger:
             "points_per_second": self.points_per_second,
         }
         content = json.dumps(notes).encode() + b"\n" + self.digests.tobytes()
-        parts = codec.encode(np.frombuffer(content, np.uint8))
-        self.store.folder.write(LEDGER, *parts, durable=True)
+        self.store.folder.write(LEDGER, *codec.pack(content), durable=True)
 
     def record(self, block: int, digest: int, flag_counts: Mapping[int, int]) -> None:
         self.digests[block] = digest

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from .arrays import ROOT, Store
+from .arrays import Store
 from .errors import DamagedStore
 from .folder import Location, open_folder
 from .lease import is_held
@@ -61,8 +61,10 @@ def status(path: Location) -> Status:
     # Asked first, so that a run which ends meanwhile is not taken for one that stopped short.
     running = is_held(folder)
     store, extension = Store.open(folder), None
-    if folder.exists(f"{EXTENSION}/{ROOT}") and (larger := Store.find(folder / EXTENSION)):
+    if larger := Store.find(folder / EXTENSION):
         extension = summarise(Ledger.load(larger), running=running)
+    if not running:
+        store.require_described()
     ledger = Ledger.load(store)
     if not ledger.intact:
         raise DamagedStore(

@@ -10,9 +10,9 @@ from zarr.storage import WrapperStore
 from . import accessor  # noqa: F401 (registers ds.steelsweep)
 from .arrays import Store, digest
 from .codec import CHECKSUM_BYTES, fault
-from .errors import DamagedStore
 from .folder import Location, open_folder
 from .ledger import Ledger
+from .manifest import is_saved_copy
 
 
 class _CheckedChunks(WrapperStore[Any]):
@@ -36,11 +36,7 @@ class _CheckedChunks(WrapperStore[Any]):
         chunk = await super().get(key, prototype)
         content = store.require_sound(key, None if chunk is None else chunk.to_bytes())
         if block is not None and not await asyncio.to_thread(self._belongs, name, block, content):
-            raise DamagedStore(
-                f"{key} of {store.folder.name} is not what was recorded. If the store has been "
-                "extended or overwritten since you opened it, open it again; if not, mend it with "
-                "'steelsweep verify --repair'."
-            )
+            raise store.damaged(key, "not what was recorded")
         return chunk
 
     def _belongs(self, name: str, block: int, content: bytes) -> bool:
@@ -56,20 +52,28 @@ class _CheckedChunks(WrapperStore[Any]):
             return True
         # Damage to another variable explains the mismatch, and is no reason to withhold this one.
         keys = (store.chunk_key(other, block) for other in store.dtypes)
-        return any(fault(store.folder.read(key)) for key in keys)
+        same_store = Ledger.load(store).digests[block] == self.ledger.digests[block]
+        return same_store and any(fault(store.folder.read(key)) for key in keys)
 
 
 def open_store(path: Location) -> xr.Dataset:
     """Open a store, at a path or an ``s3://`` URL, without reading its values yet.
 
     Unlike ``xarray.open_zarr``, it warns if the store is partial, raises `DamagedStore` on reading
-    a chunk that has been lost, and provides the ``steelsweep`` accessor.
+    a chunk that has been lost, and provides the ``steelsweep`` accessor. A part of a store that
+    xarray has saved opens too, without those checks.
     """
-    store = Store.open(open_folder(path))
+    folder = open_folder(path)
+    if is_saved_copy(folder):
+        return xr.open_zarr(folder.zarr_store(), chunks=None)
+    store = Store.open(folder)
+    store.require_described()
     ledger = Ledger.load(store)
     chunks: Any = _CheckedChunks(store.folder.zarr_store(), ledger)
     dataset = xr.open_zarr(chunks, chunks=None, zarr_format=3, consolidated=True)
     dataset.encoding["source"] = store.folder.name
+    if not ledger.intact:
+        warnings.warn(f"The ledger of {folder.name} is lost: verify the store.", stacklevel=2)
     if not (store.complete and ledger.complete):
         dataset.attrs["status"] = "partial"
         warnings.warn(

@@ -1,7 +1,5 @@
 """Find a model by name: a built-in one, or ``module:name`` for a user's own."""
 
-import ast
-import hashlib
 import importlib
 import importlib.util
 import inspect
@@ -11,30 +9,58 @@ import threading
 import traceback
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
-from types import ModuleType
-from typing import NamedTuple
 
 from ..kernels import InputError, Model, get_model
 from ..kernels.errors import suggest
+from . import user_code
+from .user_code import UserCode
 
+Folder = str | os.PathLike[str] | None
 
-class _Loaded(NamedTuple):
-    module: ModuleType
-    digest: str
-    root: Path
-
-
-# Every version that has been run, by file and digest. A worker outlives many edits of a model.
-_loaded: dict[tuple[str, str], _Loaded] = {}
+_origins: dict[Model, UserCode] = {}
 _lock = threading.RLock()
 
 
-def resolve_model(name: str, folder: str | os.PathLike[str] | None = None) -> Model:
+def resolve_model(name: str, folder: Folder = None) -> Model:
     """A built-in model, or a user's own, named as ``"my_module:my_model"``.
 
     The module is looked for in ``folder``, then in the working directory, then on ``sys.path``.
-    It is run again if its code has changed since the last call.
+    It is run again if its code, or that of a module beside it that it imports, has changed.
     """
+    return _resolve(name, folder, afresh=False)
+
+
+def resolve_afresh(name: str, folder: Folder) -> Model:
+    """`resolve_model`, running a user's files anew in case they read data that has changed."""
+    return _resolve(name, folder, afresh=True)
+
+
+def activate(model: Model) -> None:
+    """Give a user's model its own neighbouring modules back, after another's have been used."""
+    with _lock:
+        if model in _origins:
+            user_code.activate(_origins[model])
+
+
+def model_revision(model: Model, name: str) -> str:
+    """The declared revision, and for a user's model a hash of the code that was run."""
+    if ":" not in name:
+        return str(model.revision)
+    if model in _origins:
+        return f"{model.revision}+{_origins[model].digest}"
+    try:
+        module = sys.modules.get(name.partition(":")[0]) or inspect.getmodule(model.function)
+        return f"{model.revision}+{user_code.digest(inspect.getsource(module or model.function))}"
+    except (OSError, TypeError):
+        return str(model.revision)
+
+
+def model_folder(model: Model, name: str) -> Path | None:
+    """The folder from which a user's module is imported."""
+    return _origins[model].root if ":" in name and model in _origins else None
+
+
+def _resolve(name: str, folder: Folder, *, afresh: bool) -> Model:
     if ":" not in name:
         return get_model(name)
     module_name, _, attribute = name.partition(":")
@@ -43,89 +69,41 @@ def resolve_model(name: str, folder: str | os.PathLike[str] | None = None) -> Mo
         raise InputError(f"Name your own model as 'my_module:my_model', not {name!r}.")
     folders = [str(Path(place).resolve()) for place in (folder, ".") if place is not None]
     with _lock:
-        module = _import(module_name, folders)
-    models = {key: value for key, value in vars(module).items() if isinstance(value, Model)}
+        code = _import(module_name, folders, afresh)
+    models = {key: value for key, value in vars(code.module).items() if isinstance(value, Model)}
     if attribute not in models:
         advice = suggest(attribute, models) if models else "Declare one with kernels.Model(...)."
         raise InputError(f"The module {module_name} has no model {attribute!r}. {advice}")
+    _origins[models[attribute]] = code
     return models[attribute]
 
 
-def model_revision(model: Model, name: str) -> str:
-    """The declared revision, and for a user's model a hash of the code that was run."""
-    if ":" not in name:
-        return str(model.revision)
-    if loaded := _origin(model, name):
-        return f"{model.revision}+{loaded.digest}"
-    try:
-        module = sys.modules.get(name.partition(":")[0]) or inspect.getmodule(model.function)
-        return f"{model.revision}+{_digest(inspect.getsource(module or model.function))}"
-    except (OSError, TypeError):
-        return str(model.revision)
-
-
-def model_folder(model: Model, name: str) -> Path | None:
-    """The folder from which a user's module is imported."""
-    loaded = _origin(model, name)
-    return loaded.root if loaded else None
-
-
-def _origin(model: Model, name: str) -> _Loaded | None:
-    attribute = name.partition(":")[2]
-    versions = reversed(list(_loaded.values()))
-    return next((item for item in versions if vars(item.module).get(attribute) is model), None)
-
-
-def _digest(source: str) -> str:
-    """A hash that comments and layout do not change."""
-    return hashlib.sha256(ast.unparse(ast.parse(source)).encode()).hexdigest()[:12]
-
-
-def _import(name: str, folders: list[str]) -> ModuleType:
+def _import(name: str, folders: list[str], afresh: bool) -> UserCode:
     importlib.invalidate_caches()
-    sys.path[:0] = folders
     try:
-        spec = None if "." in name else PathFinder.find_spec(name, folders)
-        if not (spec and spec.has_location):
-            spec = importlib.util.find_spec(name)
-        loaded = _run(spec) if spec and spec.has_location else None
-    except Exception as error:
+        spec = _find(name, [*folders, *sys.path])
+        code = user_code.load(spec, afresh=afresh) if spec and spec.has_location else None
+    except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)
         own = [frame for frame in frames if Path(frame.filename).stem == name.split(".")[-1]]
         line = f" at line {own[-1].lineno}" if own else ""
         cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         raise InputError(f"Importing {name} failed{line}. {cause}") from error
-    finally:
-        for folder in folders:
-            sys.path.remove(folder)
-    if loaded is None:
+    if code is None:
         raise InputError(
             f"There is no module {name!r} in {' or '.join(dict.fromkeys(folders))}, and none is "
             "installed."
         )
-    # The model's function may import its neighbours later. At the end, they shadow nothing.
-    if str(loaded.root) not in sys.path:
-        sys.path.append(str(loaded.root))
-    return loaded.module
+    return code
 
 
-def _run(spec: ModuleSpec) -> _Loaded:
-    """Run the very text that is hashed, which neither a cached module nor a .pyc file ensures."""
-    path = Path(str(spec.origin))
-    source = importlib.util.decode_source(path.read_bytes())
-    code = compile(source, path, "exec", dont_inherit=True)
-    key = (str(path), _digest(source))
-    if key not in _loaded:
-        module = importlib.util.module_from_spec(spec)
-        present = sys.modules.get(spec.name)
-        if present is None or any(present is item.module for item in _loaded.values()):
-            sys.modules[spec.name] = module
-        try:
-            exec(code, vars(module))
-        except BaseException:
-            if sys.modules.get(spec.name) is module:
-                del sys.modules[spec.name]
-            raise
-        depth = spec.name.count(".") + (spec.submodule_search_locations is not None)
-        _loaded[key] = _Loaded(module, key[1], path.parents[depth])
-    return _loaded[key]
+def _find(name: str, folders: list[str]) -> ModuleSpec | None:
+    """Looks at files alone, since a package of this name from another folder may be imported."""
+    top, *inner = name.split(".")
+    spec = PathFinder.find_spec(top, folders) or importlib.util.find_spec(top)
+    for part in inner:
+        places = spec and spec.submodule_search_locations
+        spec = (
+            PathFinder.find_spec(f"{spec.name}.{part}", list(places)) if spec and places else None
+        )
+    return spec

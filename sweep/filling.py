@@ -3,6 +3,7 @@
 import math
 import os
 import time
+import warnings
 from collections import Counter, deque
 from contextlib import suppress
 from itertools import islice
@@ -10,7 +11,7 @@ from typing import Any
 
 from ..cluster.errors import ClusterError
 from ..cluster.tasks import Finished, Tasks
-from ..store.folder import NO_SPACE, SCRATCH
+from ..store.folder import NO_SPACE, SCRATCH, unique_name
 from ..store.lease import Lease
 from ..store.ledger import Ledger
 from ..studies import Study
@@ -19,11 +20,12 @@ from .meter import Meter
 from .placement import Placement
 
 _ATTEMPTS = 3
+_MOST_WARNINGS = 10
 # Quick blocks go out several to a task, so that one scheduler can feed many workers.
 _TASK_SECONDS = 0.5
 _SAVE_SECONDS = 1.0
 _OUTAGE_SECONDS = 600.0
-_RESERVE = f"{SCRATCH}/reserve"
+_RESERVE = f"{SCRATCH}/{unique_name()}"
 
 
 class Filling:
@@ -47,6 +49,7 @@ class Filling:
         # Blocks that were on a worker when it died. Only alone can one be shown to be the cause.
         self.suspects: deque[int] = deque()
         self.attempts: Counter[int] = Counter()
+        self.warned: set[str] = set()
         self.block_seconds = _TASK_SECONDS
         self.saved = self.next_save = time.monotonic()
 
@@ -106,6 +109,10 @@ class Filling:
             self.ledger.record(block, digest, flag_counts)
             self.blocks_left -= 1
         meter.advance(sum(math.prod(self.blocks.extent(block)) for block in answer["done"]))
+        for message in answer["warnings"]:
+            if message not in self.warned and len(self.warned) < _MOST_WARNINGS:
+                self.warned.add(message)
+                warnings.warn(f"On a worker: {message}", stacklevel=1)
         if answer["refusal"]:
             self.lease.require_held()
             raise ClusterError(answer["refusal"])

@@ -5,10 +5,14 @@ import math
 import os
 import platform
 import time
+import traceback
+from collections.abc import Sequence
 from importlib.metadata import version
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..store.blocks import Blocks
 from ..store.schema import Schema
@@ -75,11 +79,32 @@ def seconds_per_point(study: Study) -> float:
             study.evaluate_points(index)
         except InputError:
             raise
-        except Exception:  # The run names the blocks in which the model fails.
+        except (Exception, SystemExit):  # The run names the blocks in which the model fails.
             break
         cost = (time.perf_counter() - start) / count
         count *= 10
     return max(cost, 1e-9) if math.isfinite(cost) else 1e-3
+
+
+def stored_values(study: Study, index: Sequence[Any]) -> dict[str, NDArray[Any]]:
+    """`Study.evaluate` in the stored types. A value too large for float32 has failed."""
+    values = study.evaluate(index)
+    for name in study.outputs:
+        if values[name].dtype.kind == "f" and study.dtype == "float32":
+            with np.errstate(over="ignore"):
+                values[name] = values[name].astype(np.float32)
+            if (overflow := np.isinf(values[name])).any():
+                values[name][overflow] = np.nan
+                failed = values["flags"] | study.model.flag_masks["failed"]
+                values["flags"] = np.where(overflow, failed, values["flags"])
+    return values
+
+
+def describe_failure(error: BaseException) -> str:
+    """An exception from a model, and its place, in one line."""
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    message = " ".join(str(error).split())[:300]
+    return f"{type(error).__name__}: {message} ({Path(frame.filename).name}, line {frame.lineno})"
 
 
 def compute(study: StudyLike) -> "xr.Dataset":
@@ -90,4 +115,4 @@ def compute(study: StudyLike) -> "xr.Dataset":
     study = as_study(study)
     if (points := math.prod(study.shape)) * len(study.outputs) > _IN_MEMORY_VALUES:
         raise InputError(f"{study.origin} has {points:,} points, too many for memory. Use run().")
-    return schema_of(study).dataset(study.evaluate([slice(None)] * len(study.shape)))
+    return schema_of(study).dataset(stored_values(study, [slice(None)] * len(study.shape)))

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +16,14 @@ from ..store.ledger import MAX_BLOCKS
 from ..store.progress import FlagShare, flag_shares
 from ..studies import InputError, Study
 from . import wording
-from .layout import StudyLike, as_study, blocks_of, blocks_of_size, seconds_per_point
+from .layout import (
+    StudyLike,
+    as_study,
+    blocks_of,
+    blocks_of_size,
+    describe_failure,
+    seconds_per_point,
+)
 
 _SAMPLING_SECONDS = 0.3
 _MOST_SAMPLES = 20_000
@@ -59,9 +67,10 @@ def plan(study: StudyLike, *, block_points: int | None = None) -> Plan:
     """Estimate the run of a `Study`, a study file or a built-in study, writing nothing."""
     study = as_study(study)
     blocks = blocks_of(study, block_points)
-    seconds, stored = _trial(study)
-    index = _sample(study)
-    counts = count_flags(study.evaluate_points(index)["flags"])
+    with _blaming_the_model(study):
+        seconds, stored = _trial(study)
+        index = _sample(study)
+        counts = count_flags(study.evaluate_points(index)["flags"])
     return Plan(
         title=study.title,
         model=study.model_name,
@@ -86,7 +95,8 @@ def require_room(study: Study, blocks: Blocks, points: int, folder: Folder, spar
     raw = points * _raw_bytes_per_point(study)
     if free is None or raw + points * overhead <= free + spare:
         return
-    needed = points * max(_trial(study)[1], overhead)
+    with _blaming_the_model(study):
+        needed = points * max(_trial(study)[1], overhead)
     if needed > free + spare:
         raise InputError(
             f"{study.origin} does not fit the disk: {points:,} points need about "
@@ -102,6 +112,17 @@ def require_countable(study: Study, blocks: Blocks) -> None:
             f"{study.origin} makes {blocks.count:,} blocks, and a store holds {MAX_BLOCKS:,}. "
             "Use a coarser grid, split the study, or raise --block-points."
         )
+
+
+@contextmanager
+def _blaming_the_model(study: Study) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (Exception, SystemExit) as error:
+        cause = describe_failure(error)
+        raise InputError(f"{study.model_name} fails on a sample of the grid: {cause}") from error
 
 
 def _raw_bytes_per_point(study: Study) -> int:

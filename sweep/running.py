@@ -8,12 +8,14 @@ from ..cluster.network import PathLike
 from ..store import lifecycle
 from ..store.arrays import Store
 from ..store.errors import StoreError
-from ..store.folder import Folder, LocalFolder, Location, open_folder
+from ..store.folder import Folder, Location, open_folder
 from ..store.lease import Lease
 from ..store.ledger import Ledger
 from ..store.lifecycle import EXTENSION
 from ..store.progress import Status, summarise
 from ..studies import InputError, Study
+from . import wording
+from .chart_folder import ChartFolder
 from .layout import StudyLike, as_study, blocks_of, schema_of
 from .placement import Placement
 from .planning import require_countable, require_room
@@ -88,6 +90,7 @@ def run(
         from .charting import check_charts
 
         check_charts(study, schema_of(study).dataset())
+    chart_folder = ChartFolder(folder)
     maker = _Maker(study, folder, block_points, check_disk_space)
     if not folder.exists():
         maker.require_room()  # Before the lease, so that a refusal leaves no folder behind.
@@ -95,9 +98,9 @@ def run(
     with Lease(folder) as lease:
         session = Session(lease, placement, quiet, check_disk_space)
         store = lifecycle.recover(folder)
-        stored_study = store.attributes["study"] if store else None
         if store is None or overwrite:
             ledger = Ledger(maker.create(folder, replacing=store))
+            chart_folder.discard()
         elif extend and study.differences(store.attributes["study"]):
             ledger = _extend(study, store, session, maker)
         else:
@@ -105,8 +108,7 @@ def run(
             ledger = session.resume(study, store)
         session.finish(study, ledger)
 
-    changed = session.points_written > 0 or stored_study != study.to_json()
-    drawn = _draw_charts(study, folder, changed) if charts and study.charts else []
+    drawn = chart_folder.bring_up_to_date(study) if charts and study.charts else []
     return Outcome(summarise(ledger), session.points_written, time.monotonic() - start, drawn)
 
 
@@ -146,29 +148,17 @@ def _extend(study: Study, store: Store, session: Session, maker: _Maker) -> Ledg
     except InputError as error:
         raise StoreError(f"{store.folder.name} cannot be extended. {error}") from None
     inside = store.folder / EXTENSION
-    if larger := Store.find(inside):
+    if larger := lifecycle.recover(inside):
         advice = f"Finish that extension first, or abandon it by deleting {inside.name}."
         require_same(study, larger, advice)
         ledger = session.resume(study, larger)
     else:
-        store.folder.remove(EXTENSION)
         ledger = Ledger(maker.create(inside))
 
     earlier = Study.from_json(store.attributes["study"], study.model)
     session.finish(earlier, session.resume(earlier, store))
     added = ledger.store.blocks.points - store.blocks.points
-    session.note(f"Extending: {store.blocks.points:,} points are copied and {added:,} are new.")
+    session.note(f"Extending: {wording.counted(added, 'new point')}; the others are copied.")
     session.finish(study, ledger, extending=True)
     ledger.store = lifecycle.adopt_extension(store)
     return ledger
-
-
-def _draw_charts(study: Study, folder: Folder, changed: bool) -> list[Path]:
-    local = Path(folder.name if isinstance(folder, LocalFolder) else folder.name.split("/")[-1])
-    local = local.expanduser() if local.name not in ("", "..") else local.resolve()
-    beside = local.with_name(f"{local.name.removesuffix('.zarr')}-charts")
-    if not changed and len(list(beside.glob("*"))) >= len(study.charts):
-        return []
-    from .charting import draw_study_charts
-
-    return draw_study_charts(folder.name, beside)

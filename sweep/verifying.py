@@ -51,7 +51,7 @@ def verify(
     placement = Placement(workers, scheduler, cluster, tls, wait)
     if not repair:
         return _report(*inspect(Store.open(folder), quiet=quiet), repaired=False)
-    if not lifecycle.is_recoverable(folder):
+    if not Store.find(folder):
         Store.open(folder)  # Says why not.
     with Lease(folder) as lease:
         store = lifecycle.recover(folder) or Store.open(folder)

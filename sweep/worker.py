@@ -6,7 +6,7 @@ Only block numbers come in and only digests and counts go out; values stay on th
 import hashlib
 import socket
 import time
-import traceback
+import warnings
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,7 +17,9 @@ from numpy.typing import NDArray
 from ..store.arrays import Store, count_flags
 from ..store.folder import NO_SPACE, open_folder
 from ..store.lifecycle import EXTENSION
-from ..studies import Study, resolve_model
+from ..studies import Study
+from ..studies.user_models import activate, resolve_afresh
+from .layout import describe_failure, stored_values
 
 # A shared file system may take this long to show one machine what another has written.
 _VISIBILITY_SECONDS = 5.0
@@ -26,8 +28,10 @@ _VISIBILITY_SECONDS = 5.0
 def _fingerprint() -> str:
     """A hash of the code behind the stored numbers. Two checkouts can share a version number."""
     package = Path(__file__).parents[1]
-    layers = (sorted((package / name).rglob("*.py")) for name in ("kernels", "studies", "store"))
-    sources = [path.read_text("utf-8") for paths in (*layers, [Path(__file__)]) for path in paths]
+    paths = [Path(__file__), Path(__file__).with_name("layout.py")]
+    for layer in ("kernels", "studies", "store"):
+        paths += sorted((package / layer).rglob("*.py"))
+    sources = [path.read_text("utf-8") for path in paths]
     return hashlib.sha256("".join(sources).encode()).hexdigest()[:12]
 
 
@@ -53,27 +57,32 @@ class Unfit(Exception):
 
 def work(job: dict[str, Any], blocks: list[int]) -> dict[str, Any]:
     """Do ``blocks``. The answer is plain data, which any version of the client can read."""
-    done, failed, refusal = {}, {}, None
-    seconds = 0.0
+    answer = {"done": {}, "failed": {}, "warnings": [], "seconds": 0.0, "refusal": None}
     try:
         if job["code"] != CODE:
             raise Unfit(
                 f"it runs another steelsweep (code {CODE}, here {job['code']}). Install the same "
                 "one everywhere, and restart the workers."
             )
-        writer = _writer(Job(**job))
-        start = time.perf_counter()
+        _write_blocks(_writer(Job(**job)), blocks, answer)
+    except Unfit as reason:
+        answer["refusal"] = f"A worker on {socket.gethostname()} cannot go on: {reason}"
+    return answer
+
+
+def _write_blocks(writer: "_Writer", blocks: list[int], answer: dict[str, Any]) -> None:
+    start = time.perf_counter()
+    activate(writer.study.model)
+    with warnings.catch_warnings(record=True) as caught:
         for block in blocks:
             try:
-                done[block] = writer.write(block)
+                answer["done"][block] = writer.write(block)
             except Unfit:
                 raise
             except (Exception, SystemExit) as error:
-                failed[block] = _describe(error)
-        seconds = time.perf_counter() - start
-    except Unfit as reason:
-        refusal = f"A worker on {socket.gethostname()} cannot go on: {reason}"
-    return {"done": done, "failed": failed, "refusal": refusal, "seconds": seconds}
+                answer["failed"][block] = describe_failure(error)
+    answer["warnings"] = [str(warning.message)[:300] for warning in caught[:10]]
+    answer["seconds"] = time.perf_counter() - start
 
 
 class _Writer:
@@ -83,7 +92,7 @@ class _Writer:
         self.store = self.earlier = Store.open(self.folder)
         if job.extending:
             self.store = Store.open(self.folder / EXTENSION)
-        model = resolve_model(job.model_name, job.model_folder)
+        model = resolve_afresh(job.model_name, job.model_folder)
         self.study = Study.from_json(self.store.attributes["study"], model)
         if self.study.revision != job.revision:
             raise Unfit(
@@ -99,7 +108,7 @@ class _Writer:
 
     def write(self, block: int) -> tuple[int, dict[int, int]]:
         region = self.store.blocks.region(block)
-        values = self._extended(region) if self.job.extending else self.study.evaluate(region)
+        values = self._extended(region) if self.job.extending else stored_values(self.study, region)
         # Asked just before writing, so that a task of a dead run cannot touch its successor's work.
         self._require_same_store()
         try:
@@ -122,7 +131,7 @@ class _Writer:
             box = [*old[:axis], np.flatnonzero(index < 0), *every[axis + 1 :]]
             if all(map(len, box)):
                 in_grid = [part.start + local for part, local in zip(region, box, strict=True)]
-                for name, computed in self.study.evaluate(in_grid).items():
+                for name, computed in stored_values(self.study, in_grid).items():
                     values[name][np.ix_(*box)] = computed
         return values
 
@@ -144,9 +153,3 @@ def _writer(job: Job) -> _Writer:
         return _Writer(job)
     except (ValueError, OSError) as error:
         raise Unfit(str(error)) from None
-
-
-def _describe(error: BaseException) -> str:
-    frame = traceback.extract_tb(error.__traceback__)[-1]
-    message = " ".join(str(error).split())[:300]
-    return f"{type(error).__name__}: {message} ({Path(frame.filename).name}, line {frame.lineno})"

@@ -83,7 +83,8 @@ def verify(store: str, **settings: Any) -> None:
         click.echo(f"{store} is {'repaired' if found.damage else 'complete'}: {sound}.")
         return
     state = "damaged" if found.damage else "partial"
-    click.echo(f"{store} is {state}: {sound}. 'steelsweep verify --repair' computes the rest.")
+    advice = "Once no run is writing to it, 'steelsweep verify --repair' does the rest."
+    click.echo(f"{store} is {state}: {sound}. {advice}")
     raise click.exceptions.Exit(1)
 
 

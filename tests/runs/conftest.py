@@ -158,7 +158,7 @@ class Lab:
         assert shares["none"] == pytest.approx((width <= 15).mean())
         if not location:
             own = sorted(name for name in self.files() if name.startswith("_run"))
-            assert own == ["_run/ledger", "_run/root.json", "_run/zarr.json"]
+            assert own == ["_run/ledger", "_run/manifest", "_run/zarr.json"]
 
 
 @pytest.fixture

@@ -1,6 +1,8 @@
 import shutil
 
 import pytest
+import xarray as xr
+import zarr
 
 from steelsweep import store, studies, sweep
 
@@ -57,23 +59,22 @@ def test_a_recorded_block_that_did_not_survive_is_neither_read_nor_trusted(lab, 
     assert whole()
 
 
-@pytest.mark.parametrize("key", ["zarr.json", "area/zarr.json", "width/c/0", "_run/ledger"])
+@pytest.mark.parametrize(
+    "key", ["zarr.json", "area/zarr.json", "width/c/0", "_run/ledger", "_run/manifest"]
+)
 @pytest.mark.parametrize("harm", ["empty", "missing"])
 def test_lost_metadata_is_made_again_without_computing(lab, whole, run, key, harm):
     HARMS[harm](lab.store / key)
-    if key == "zarr.json":
-        with pytest.raises(store.DamagedStore):
-            sweep.verify(lab.store)
-    else:
-        assert [item.file for item in sweep.verify(lab.store).damage] == [key]
+    assert [item.file for item in sweep.verify(lab.store).damage] == [key]
     assert run().points_written == 0
     assert whole()
     assert sweep.verify(lab.store).ok
 
 
-def test_a_dataset_that_outlives_its_store_never_shows_the_new_numbers(lab, whole, run):
+@pytest.mark.parametrize("head", ["", 'outputs = ["area"]'])
+def test_a_dataset_that_outlives_its_store_never_shows_the_new_numbers(lab, whole, run, head):
     opened_before = store.open_store(lab.store)
-    lab.write_study(depths=[6, 7, 8, 9, 10])
+    lab.write_study(depths=[6, 7, 8, 9, 10], head=head)
     run(overwrite=True)
     with pytest.raises(store.DamagedStore, match="open it again"):
         opened_before.area.load()
@@ -83,6 +84,55 @@ def test_lost_coordinates_are_never_read_as_numbers(lab, whole):
     (lab.store / "width/c/0").unlink()
     with pytest.raises(store.DamagedStore):
         store.open_store(lab.store)
+
+
+def edit_root(store_path, old, new):
+    root = store_path / "zarr.json"
+    assert old in root.read_text()
+    root.write_text(root.read_text().replace(old, new))
+
+
+def shift_widths(store_path):
+    zarr.open_array(store_path / "width")[:] += 1
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda path: edit_root(path, '"float64"', '"int64"'),
+        lambda path: edit_root(path, "19.0,20.0", "19.0,25.0"),
+        lambda path: edit_root(path, '"title"', '"heading"'),
+        shift_widths,
+    ],
+)
+def test_edited_metadata_is_noticed_and_put_back(lab, whole, run, edit):
+    edit(lab.store)
+    assert not sweep.verify(lab.store).ok
+    with pytest.raises(store.DamagedStore, match="altered"):
+        store.open_store(lab.store)
+    assert run().points_written == 0
+    lab.assert_right()
+
+
+@pytest.mark.filterwarnings("ignore:Consolidated metadata", "ignore:Object at")
+def test_variables_that_a_user_adds_are_kept(lab, whole, run):
+    stored = xr.open_zarr(lab.store).load()
+    mine = xr.Dataset({"mine": stored.area.copy(), "row": stored.area.sum("depth")})
+    mine.drop_encoding().to_zarr(lab.store, mode="a")
+    (lab.store / "area/c.3.0").unlink()
+    assert run().points_written == 5
+    assert sweep.verify(lab.store).ok
+    xr.testing.assert_equal(store.open_store(lab.store)[["mine", "row"]], mine)
+
+
+@pytest.mark.filterwarnings("ignore:Consolidated metadata")
+def test_a_part_that_xarray_saved_is_read_but_never_taken_for_the_study(lab, whole, run):
+    part = lab.folder / "part.zarr"
+    xr.open_zarr(lab.store).sel(width=[3, 4]).to_zarr(part)
+    assert float(store.open_store(part).area.sel(width=3, depth=2)) == 6
+    for attempt in (lambda: run(part), lambda: sweep.verify(part, repair=True)):
+        with pytest.raises(store.StoreError, match="not a steelsweep store"):
+            attempt()
 
 
 def test_a_store_never_imports_code_by_itself(lab, whole, cli):

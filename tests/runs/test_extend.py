@@ -67,6 +67,25 @@ def test_a_crash_part_way_loses_neither_old_nor_new_points(lab, run, cli):
     lab.assert_right()
 
 
+@pytest.mark.parametrize("key", ["_run/loose-arrays.json", "_run/extension"])
+def test_a_crash_before_the_last_tidying_up_does_no_harm(lab, run, monkeypatch, key):
+    if "extension" in key:
+        run()
+        lab.write_study(depths=[1, 2, 3, 4, 5, 6])
+    remove = LocalFolder.remove
+
+    def crash(folder, doomed):
+        if doomed == key:
+            raise KeyboardInterrupt
+        remove(folder, doomed)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(LocalFolder, "remove", crash)
+        run(extend=True)
+    run(extend=True)
+    lab.assert_right()
+
+
 @pytest.mark.parametrize("arrays_moved", range(5))
 def test_a_crash_while_swapping_is_finished_by_the_next_run(lab, run, monkeypatch, arrays_moved):
     run()

@@ -148,10 +148,13 @@ def test_an_edited_model_is_refused_and_then_really_used(lab, run):
     assert float(xr.open_zarr(lab.store).area.sel(width=3, depth=4)) == 7
 
 
-@pytest.mark.parametrize("kind", ["folder", "file", "zarr"])
+@pytest.mark.parametrize("kind", ["folder", "_run", "file", "zarr"])
 def test_what_is_not_ours_is_never_touched(lab, run, kind):
     if kind == "zarr":
         xr.Dataset({"area": ("x", [1.0])}).to_zarr(lab.store, consolidated=False)
+    elif kind == "_run":
+        (lab.store / "_run" / "scratch").mkdir(parents=True)
+        (lab.store / "_run" / "scratch" / "notes.txt").write_text("years of work")
     elif kind == "folder":
         lab.store.mkdir()
         (lab.store / "thesis.tex").write_text("years of work")
@@ -162,6 +165,20 @@ def test_what_is_not_ours_is_never_touched(lab, run, kind):
         run(overwrite=True)
     assert lab.store.exists()
     assert lab.files() == before
+
+
+def test_charts_never_show_an_earlier_study(lab, run):
+    study, chart = lab.folder / "study.toml", '[[chart]]\nx = "width"\ny = "area"\ncurves = "depth"'
+    study.write_text(study.read_text() + chart)
+    [picture] = run().charts
+    first = picture.read_bytes()
+    assert run().charts == []
+    lab.write_study(depths=[7, 8])
+    study.write_text(study.read_text() + chart)
+    run(overwrite=True, charts=False)
+    assert not picture.exists()
+    assert run().charts == [picture]
+    assert picture.read_bytes() != first
 
 
 def test_a_later_format_is_refused(lab, run):
