@@ -12,7 +12,6 @@ L exists only if no factor lies between 0 and the shift, so one more factorisati
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +25,9 @@ MAX_SHIFTS = 40
 UNSHIFTED_STEPS, SHIFTED_STEPS, HIGHER_MODE_STEPS = 12, 20, 400
 # Higher modes have no proof. A residual this small leaves little chance of passing over one.
 HIGHER_MODE_TOLERANCE = 1e-8
+# Starting vectors are cut from this: random, so that no symmetry hides a mode, and seeded, so that
+# results repeat to the last bit.
+_NOISE = np.random.default_rng(0).standard_normal(2**16)
 
 
 class _Ritz(NamedTuple):
@@ -111,7 +113,7 @@ class Pencil:
         Q = np.empty((known + steps + 1, size))
         for row, ritz in enumerate(found):
             Q[row] = ritz.vector
-        _append_orthonormal(Q, known, _start(size, known).copy())
+        _append_orthonormal(Q, known, _NOISE.take(np.arange(size) + 997 * known, mode="wrap"))
         diagonal, beside = np.empty((2, steps))
         for step in range(steps):
             v = blas.dtbsv(bands, L, Q[known + step], lower=1, trans=1)
@@ -142,9 +144,3 @@ def _append_orthonormal(Q: Array, row: int, v: Array) -> tuple[float, float]:
 
 def _mode(L: Array, ritz: _Ritz) -> Array:
     return blas.dtbsv(len(L) - 1, L, ritz.vector, lower=1, trans=1)
-
-
-@lru_cache(maxsize=4)
-def _start(size: int, seed: int) -> Array:
-    """Random, so that no symmetry hides a mode; seeded, so that results repeat to the last bit."""
-    return np.random.default_rng(seed).standard_normal(size)

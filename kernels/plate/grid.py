@@ -40,6 +40,8 @@ class Grid:
         self.slices, self._slice_weights = place_slices(plate.holes, x_knots, y_knots)
         self._slice_spans = self.x.span(self.slices)
         self._slice_values = self.x.local(self.slices)
+        supports = np.arange(self.x.count)[:, None] + [-DEGREE, 1]
+        self._reaches = np.searchsorted(self._slice_spans, supports).tolist()
 
         self._whole, self._pieces = cut_slices(plate.holes, self.slices, y_knots)
         spans = len(y_knots) - 1
@@ -79,7 +81,7 @@ class Grid:
             weights = on_pieces.reshape(len(fields), -1, ORDER) * self._piece_weights
         pieces = _sum_products(self._piece_values[left_y], weights, self._piece_values[right_y])
         np.add.at(across.reshape(-1), self._entries(across, *self._pieces[:2]), pieces.ravel())
-        return self._over_slices(left_x, right_x, across)
+        return self._over_slices(self._slice_products(left_x, right_x), across)
 
     def _entries(self, target: Array, rows: Indices, spans: Indices) -> Indices:
         """Flat indices, in an array of product, row and (j, dj), of a span in each of ``rows``."""
@@ -108,23 +110,25 @@ class Grid:
             np.matmul(field.reshape(weights.shape) * weights, table[0], out=out)
         return across
 
-    def _over_slices(self, left: Indices, right: Indices, across: Array) -> Array:
+    def _over_slices(self, along: Array, across: Array) -> Array:
         """Finish the integrals in x, for each spline over just the slices that it reaches."""
-        count, slices, width = across.shape
-        # Splines ORDER apart share no slice, so row i % ORDER can hold the products of spline i.
-        local = (LOCAL[:, None] - self._slice_spans) % ORDER
-        rows = np.arange(slices)
-        partners = np.zeros((count, slices, WIDTH))
-        partners[:, :, :ORDER] = self._slice_values[right]
-        along = partners[:, rows[:, None], local[:, :, None] + LOCAL]
-        along *= (self._slice_values[left][:, rows, local] * self._slice_weights)[..., None]
-        along = np.ascontiguousarray(along).swapaxes(2, 3)
-
-        stencils = np.empty((count, self.x.count, ORDER, width))
-        reach = np.searchsorted(self._slice_spans, np.arange(self.x.count)[:, None] + [-DEGREE, 1])
-        for i, (low, high) in enumerate(reach.tolist()):
+        stencils = np.empty((len(across), self.x.count, ORDER, across.shape[2]))
+        for i, (low, high) in enumerate(self._reaches):
             np.matmul(along[:, i % ORDER, :, low:high], across[:, low:high], out=stencils[:, i])
-        return stencils.reshape(count, self.x.count, ORDER, self.y.count, WIDTH)
+        return stencils.reshape(len(across), self.x.count, ORDER, self.y.count, WIDTH)
+
+    def _slice_products(self, left: Indices, right: Indices) -> Array:
+        """Spline i times spline i + di and the weight, by product, ``i % ORDER``, di and slice.
+
+        Splines ORDER apart share no slice, so they can share a row.
+        """
+        local, rows = (LOCAL[:, None] - self._slice_spans) % ORDER, np.arange(len(self.slices))
+        partners = np.zeros((len(right), len(rows), WIDTH))
+        partners[:, :, :ORDER] = self._slice_values[right]
+        columns = (rows * WIDTH + local)[:, None] + LOCAL[:, None]
+        along = partners.reshape(len(right), -1).take(columns, axis=1)
+        along *= (self._slice_values[left][:, rows, local] * self._slice_weights)[:, :, None]
+        return along
 
 
 def _sum_products(left: Array, weights: Array, right: Array) -> Array:

@@ -33,7 +33,7 @@ class TooLargeError(SolveError):
 
 @dataclass(frozen=True)
 class Solution:
-    """A load factor, an estimated bound on its relative error, and its mode on the grid that gave it."""
+    """A load factor, an estimate of its relative error, and its mode on the grid that gave it."""
 
     factor: float
     error_estimate: float

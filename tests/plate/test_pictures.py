@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from steelsweep import sweep
+from steelsweep.charts.style import paper_style
 from steelsweep.kernels import InputError
 
 PLATE = {"support": "pinned", "load": "compression", "aspect": 2}
@@ -37,8 +38,9 @@ def test_a_plate_without_a_mode_is_refused():
 @pytest.mark.parametrize("aspect", [0.3, 2.9, 16])
 def test_everything_lies_on_the_page(aspect):
     figure = sweep.draw_mode(**PLATE | {"aspect": aspect}, hole_ratio=0.2)
-    figure.draw_without_rendering()
-    drawn, page = figure.get_tightbbox(), figure.bbox_inches
+    with paper_style():
+        figure.draw_without_rendering()
+        drawn, page = figure.get_tightbbox(), figure.bbox_inches
     assert page.contains(*drawn.min) and page.contains(*drawn.max)
     assert [len(ax.patches) for ax in figure.axes] == [1] * 4
 
