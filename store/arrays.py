@@ -67,13 +67,6 @@ class Store:
     def chunk_key(self, name: str, block: int) -> str:
         return f"{name}/" + self._separator.join(["c", *map(str, self.blocks.position(block))])
 
-    def block_of(self, key: str) -> int | None:
-        """The block that a file belongs to, or None if it is no chunk of a variable."""
-        name, _, chunk = key.partition("/")
-        if name not in self.dtypes or chunk == ROOT:
-            return None
-        return self.blocks.number([int(index) for index in chunk.split(self._separator)[1:]])
-
     def write_block(self, block: int, values: Mapping[str, NDArray[Any]]) -> int:
         """Write one chunk of every variable, and return the block's `digest`."""
         checksums = []

@@ -1,59 +1,85 @@
 """Opening a store as an xarray Dataset that never passes damage off as data."""
 
-import asyncio
+import itertools
 import warnings
 from typing import Any
 
+import numpy as np
 import xarray as xr
-from zarr.storage import WrapperStore
+from numpy.typing import NDArray
+from xarray.backends import BackendArray
+from xarray.core import indexing
 
 from . import accessor  # noqa: F401 (registers ds.steelsweep)
 from .arrays import Store, digest
 from .codec import CHECKSUM_BYTES, fault
 from .folder import Location, open_folder
 from .ledger import Ledger
-from .manifest import is_saved_copy
+from .manifest import coordinate_key, is_saved_copy
+from .schema import fill_value
 
 
-class _CheckedChunks(WrapperStore[Any]):
-    """Shows whole, recorded blocks only, and raises where Zarr would quietly give NaN."""
+class _CheckedArray(BackendArray):
+    """A variable's whole, recorded blocks, decoded one at a time without Zarr's extra copies."""
 
-    def __init__(self, store: Any, ledger: Ledger) -> None:
-        super().__init__(store)
-        self.ledger = ledger
+    def __init__(self, ledger: Ledger, name: str) -> None:
+        self.ledger, self.name = ledger, name
+        self.shape, self.dtype = ledger.store.blocks.shape, ledger.store.dtypes[name]
 
-    def _with_store(self, store: Any) -> "_CheckedChunks":
-        return _CheckedChunks(store, self.ledger)
+    def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
+        support = indexing.IndexingSupport.OUTER
+        return indexing.explicit_indexing_adapter(key, self.shape, support, self._read)
 
-    async def get(self, key: str, prototype: Any, byte_range: Any = None) -> Any:
-        store = self.ledger.store
-        name, _, rest = key.partition("/")
-        if name not in store.arrays or not rest.startswith("c"):
-            return await super().get(key, prototype, byte_range)
-        block = store.block_of(key)
-        if block is not None and not self.ledger.is_done(block):
-            return None
-        chunk = await super().get(key, prototype)
-        content = store.require_sound(key, None if chunk is None else chunk.to_bytes())
-        if block is not None and not await asyncio.to_thread(self._belongs, name, block, content):
+    def _read(self, key: tuple[Any, ...]) -> NDArray[Any]:
+        """xarray passes integers, ascending slices and sorted arrays only."""
+        blocks = self.ledger.store.blocks
+        index = [np.arange(size)[along] for size, along in zip(self.shape, key, strict=True)]
+        values = np.empty([along.size for along in index], self.dtype)
+        for pieces in itertools.product(*map(_pieces, index, blocks.chunks)):
+            position, source, target = zip(*pieces, strict=True)
+            part = self._block(blocks.number(position))
+            for axis, along in enumerate(source):
+                part = part[(*[slice(None)] * axis, along)]
+            values[target] = part
+        return values.reshape([along.size for along in index if along.ndim])
+
+    def _block(self, block: int) -> NDArray[Any]:
+        store, name = self.ledger.store, self.name
+        if not self.ledger.is_done(block):
+            fill = np.array(fill_value(name, self.dtype), self.dtype)
+            return np.broadcast_to(fill, store.blocks.extent(block))
+        key = store.chunk_key(name, block)
+        content = store.require_sound(key, store.folder.read(key))
+        if not self._belongs(block, content):
             raise store.damaged(key, "not what was recorded")
-        return chunk
+        return store.decode(name, block, content)
 
-    def _belongs(self, name: str, block: int, content: bytes) -> bool:
+    def _belongs(self, block: int, content: bytes) -> bool:
         """A sound chunk of another block, or of a later study, would give plausible numbers."""
         store = self.ledger.store
+        keys = {name: store.chunk_key(name, block) for name in store.dtypes}
         checksums = [
             content[-CHECKSUM_BYTES:]
-            if other == name
-            else store.folder.read_end(store.chunk_key(other, block), CHECKSUM_BYTES)
-            for other in store.dtypes
+            if name == self.name
+            else store.folder.read_end(key, CHECKSUM_BYTES)
+            for name, key in keys.items()
         ]
         if self.ledger.agrees(block, digest(checksums)):
             return True
         # Damage to another variable explains the mismatch, and is no reason to withhold this one.
-        keys = (store.chunk_key(other, block) for other in store.dtypes)
         same_store = Ledger.load(store).digests[block] == self.ledger.digests[block]
-        return same_store and any(fault(store.folder.read(key)) for key in keys)
+        return same_store and any(fault(store.folder.read(key)) for key in keys.values())
+
+
+def _pieces(index: NDArray[np.intp], length: int) -> list[tuple[int, Any, slice]]:
+    """Sorted indices by chunk: its position, their places in it, and their places in the result."""
+    owners, offsets = np.divmod(index.ravel(), length)
+    pieces = []
+    for owner, start, count in zip(*np.unique(owners, True, False, True), strict=True):
+        within = offsets[start : start + count]
+        source = slice(within[0], within[-1] + 1) if (np.diff(within) == 1).all() else within
+        pieces.append((int(owner), source, slice(start, start + count)))
+    return pieces
 
 
 def open_store(path: Location) -> xr.Dataset:
@@ -69,8 +95,12 @@ def open_store(path: Location) -> xr.Dataset:
     store = Store.open(folder)
     store.require_described()
     ledger = Ledger.load(store)
-    chunks: Any = _CheckedChunks(store.folder.zarr_store(), ledger)
-    dataset = xr.open_zarr(chunks, chunks=None, zarr_format=3, consolidated=True)
+    for key in map(coordinate_key, store.manifest.coordinates):
+        store.require_sound(key, folder.read(key))
+    dataset = xr.open_zarr(folder.zarr_store(), chunks=None, zarr_format=3, consolidated=True)
+    for name in store.dtypes:
+        lazy: Any = indexing.LazilyIndexedArray(_CheckedArray(ledger, name))
+        dataset.variables[name].data = indexing.MemoryCachedArray(indexing.CopyOnWriteArray(lazy))
     dataset.encoding["source"] = store.folder.name
     if not ledger.intact:
         warnings.warn(f"The ledger of {folder.name} is lost: verify the store.", stacklevel=2)

@@ -82,13 +82,14 @@ def text_key(table: Mapping[str, Any], key: str, default: str = "") -> str:
 
 def describe(
     name: str, unit: str | None, item: Input | None, spec: Mapping[str, Any]
-) -> dict[str, str]:
+) -> dict[str, Any]:
     """A coordinate's attributes: the study's own words, else those of the input that it feeds."""
     attrs = {
         "units": stored_unit(unit) if unit is not None else "",
         "long_name": text_key(spec, "label", (item and item.meaning) or name.replace("_", " ")),
         "symbol": text_key(spec, "symbol", item.symbol if item else "").strip("$"),
         "scale": "log" if spec.get("scale") == "log" else "",
+        "integer": int(bool(item and item.integer)),
     }
     return {key: value for key, value in attrs.items() if value}
 

@@ -26,7 +26,7 @@ from ..charts.spec import ChartSpec, nearest
 from ..charts.style import FIGURE_FORMATS, save_figure
 from ..store import StoreError, open_store
 from ..store.variables import is_numeric
-from .querying import _read_selection
+from .querying import read_selection
 
 File = str | os.PathLike[str]
 Store = File | xr.Dataset
@@ -190,16 +190,10 @@ def _plan(stores: Mapping[str, xr.Dataset], keys: Mapping[str, Any], explore: bo
     if isinstance(at := keys.get("at"), Mapping):
         read = dict(at)
         for dataset in stores.values():
-            own = {axis: _split(dataset[axis], at[axis]) for axis in at if axis in dataset.dims}
-            read |= _read_selection(dataset, own)
+            own = {axis: at[axis] for axis in at if axis in dataset.dims}
+            read |= read_selection(dataset, own)
         keys = {**keys, "at": read}
     return Plan(stores, ChartSpec.from_table(keys), studies.units, explore=explore)
-
-
-def _split(axis: xr.DataArray, value: Any) -> Any:
-    """``"a,b,c"`` as a list, unless it is itself one of the axis's words."""
-    is_list = isinstance(value, str) and "," in value and value not in axis.values.tolist()
-    return [word.strip() for word in value.split(",")] if is_list else value
 
 
 def _read_tests(plan: Plan) -> Overlay | None:

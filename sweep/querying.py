@@ -77,7 +77,7 @@ def query(
         if given and not allowed:
             raise InputError(f"{rule}.")
     ds = _opened(store)
-    at = _read_selection(ds, at or {})
+    at = read_selection(ds, at or {})
     over = [over] if isinstance(over, str) else over
     for axis in [subject] if is_inverse else over:
         if axis in at and not isinstance(at[axis], list | tuple):
@@ -123,7 +123,7 @@ def export(
     """
     path = check_export_path(output)
     ds = _opened(store)
-    ds = select(keep_outputs(ds, outputs or None), _read_selection(ds, at or {}))
+    ds = select(keep_outputs(ds, outputs or None), read_selection(ds, at or {}))
     rows = count_rows(ds)
     _require_fit(ds, rows, path)
     if path.suffix.lower() == ".nc":
@@ -190,7 +190,7 @@ def _narrowed(ds: xr.Dataset, at: Mapping[str, Any], keep: Sequence[str] = ()) -
     return interpolate(select(ds, several), single | point)
 
 
-def _read_selection(ds: xr.Dataset, at: Mapping[str, Any]) -> dict[str, Any]:
+def read_selection(ds: xr.Dataset, at: Mapping[str, Any]) -> dict[str, Any]:
     """The selection in the store's units."""
     inputs = [item["name"] for item in json.loads(ds.attrs.get("inputs", "[]"))]
     selection = {}

@@ -15,7 +15,7 @@ from steelsweep.sweep.layout import schema_of
 
 def test_a_run_leaves_its_charts_beside_the_store(t_joint_store):
     folder = t_joint_store.with_name("joint-charts")
-    names = sorted(path.name for path in folder.iterdir())
+    names = sorted(path.name for path in folder.glob("[!.]*"))
     assert names == ["M_yield_vs_width_ratio.png", "modes.png"]
     assert Image.open(folder / "modes.png").width == 1340
 

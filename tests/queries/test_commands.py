@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 from click.testing import CliRunner
 
-from steelsweep import sweep
+from steelsweep import studies, sweep
 from steelsweep.store import DamagedStore, StoreError, export
 from steelsweep.sweep.cli import main
 
@@ -167,3 +167,11 @@ def test_a_failed_export_leaves_the_old_file(joints, save, tmp_path, name):
         sweep.export(store, tmp_path / name)
     assert (tmp_path / name).read_text() == "old"
     assert {path.name for path in tmp_path.iterdir()} == {"s.zarr", name}
+
+
+def test_a_count_is_never_interpolated():
+    study = {"model": "perforated_web", "axes": {"hole_count": [1, 2]}}
+    study["inputs"] = {"support": "fixed", "load": "shear", "aspect": 4}
+    study["inputs"] |= {"hole_ratio": 0.5, "pitch_ratio": 1}
+    with pytest.raises(StoreError, match="hole_count"):
+        sweep.query(sweep.compute(studies.load_study(study)), {"hole_count": 1.5})
