@@ -56,7 +56,7 @@ def read_cases(path):
 
 def solve(case):
     given = {item.name: case[item.name] for item in MODEL.inputs if item.name in case}
-    return MODEL(**{"holes": "none"} | given)
+    return MODEL(**given)
 
 
 def timed(function, *arguments):
@@ -102,7 +102,7 @@ def sweep():
     """5 x 4 values of eta and beta on each reference plate under a gradient"""
     eta, beta = np.linspace(0.5, 2.5, 5), np.linspace(0.5, 2, 4)
     cases = [case for case in read_cases(DATA / "plate_reference.csv") if "beta" in case]
-    plates = {(case["aspect"], case["support"], case.get("holes")): case for case in cases}
+    plates = {(case["aspect"], case["support"], case["holes"]): case for case in cases}
     solve(cases[1]), ngsolve_k(cases[1], "fast")
     our_time = peer_time = worst = 0
     for case in plates.values():
@@ -121,7 +121,7 @@ def sweep():
 def scaling():
     """Time and memory of one solve, pinned and in shear (Linux only)"""
     row = {"hole_ratio": 0.5, "pitch_ratio": 1.3}
-    cases = {f"a/h = {a}, 1 hole": {"aspect": a, **row} for a in (2, 4, 8, 16)}
+    cases = {f"a/h = {a}, 1 hole": {"aspect": a, "hole_ratio": 0.5} for a in (2, 4, 8, 16)}
     for count in (3, 6, 12):
         cases[f"a/h = 16, row of {count}"] = {"aspect": 16, "hole_count": count, **row}
     for count in (3, 6, 12):  # The costliest layout: each hole needs its own knots both ways.

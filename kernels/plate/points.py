@@ -56,7 +56,7 @@ def solve_points(inputs: Point) -> dict[str, Array]:
 
 
 def with_pitch(inputs: Point) -> Point:
-    """The inputs, with a stand-in for a pitch that no row needs. A missing one is an error."""
+    """The inputs, with a stand-in for a pitch that no row needs."""
     if inputs["holes"] is not None:
         return inputs
     pitch = row_pitch(inputs["hole_ratio"], inputs["hole_count"], inputs["pitch_ratio"])

@@ -43,7 +43,7 @@ def test_random_plates(model, case):
 
 @pytest.mark.parametrize(
     ("load", "top", "bottom", "classical"),
-    [  # Timoshenko and Gere, Theory of Elastic Stability, chapter 9
+    [
         ("compression", "free", "pinned", 0.425),
         ("compression", "free", "fixed", 1.28),
         ("compression", "pinned", "pinned", 4.0),
