@@ -53,6 +53,8 @@ def _marks(plan: Plan, series: Sequence[Series]) -> list[str]:
     if jumps and plan.x.continuous and not series[0].categories:
         mark = "A curve breaks" if curves else "A heavy line runs"
         cause = "answer may jump" if plan.spec.condition else "governing formula changes"
+        if plan.spec.envelope and not plan.spec.condition:
+            cause = "governing point changes formula or ends"
         sentences.append(f"{mark} where the {cause}.")
     return sentences + list(dict.fromkeys(text for item in series for text in item.remarks))
 

@@ -9,7 +9,14 @@ from numpy.typing import NDArray
 
 from ..store.inverse import AXIS_END, solve
 from ..store.queries import envelope
-from ..store.variables import branch_of, categories, flag_mask, is_continuous, keep_outputs
+from ..store.variables import (
+    branch_of,
+    categories,
+    flag_mask,
+    is_continuous,
+    keep_outputs,
+    piece_name,
+)
 from .plan import Plan, display_keys
 from .ratios import flag_descriptions
 from .sources import Source
@@ -69,10 +76,15 @@ def _read(plan: Plan, source: Source) -> Series:
     value, flags, branch = _load(answer, source.variable)
     value = value.where(value != 0) if words else value * source.quantity.factor
     variables, remarks = {}, []
+    drawn = [axis for axis in (plan.along, plan.spec.y_axis) if axis]
+    if any(piece_name(axis) in answer for axis in drawn):
+        branch = _regions(answer, source.variable, drawn)
     if plan.spec.condition:
         # Where one interval that meets the condition comes or goes, the answer jumps.
         branch = _both(branch, answer["intervals"].variable)
         dimension = str(source.dataset[source.variable].dims[0])
+        if piece_name(dimension) in answer:
+            branch = _both(branch, answer[piece_name(dimension)].variable)
         if not is_continuous(source.dataset, dimension):  # nothing lies between two cases
             rank = np.unique(value.values, return_inverse=True)[1]
             branch = _both(branch, value.copy(data=rank.reshape(value.shape)))
@@ -109,6 +121,40 @@ def _load(dataset: xr.Dataset, name: str) -> tuple[xr.Variable, xr.Variable, xr.
         load("flags", np.uint64) & flag_mask(dataset, name),
         load(branch, np.int64) if branch else xr.zeros_like(value, np.int64),
     )
+
+
+def _regions(envelope: xr.Dataset, name: str, drawn: list[str]) -> xr.Variable:
+    """A number that changes wherever an envelope may step along one of the ``drawn`` axes."""
+    from scipy.ndimage import label
+
+    shape, dims = envelope[name].shape, envelope[name].dims
+    ordered = envelope.sortby(drawn)
+    # Points lie at the even places of a finer grid, and the links between them at the odd ones.
+    points = tuple(slice(None, None, 2 if axis in drawn else 1) for axis in dims)
+    linked = np.zeros([(n - 1) * at.step + 1 for n, at in zip(shape, points, strict=True)], bool)
+    linked[points] = ordered[name].notnull().values
+    touching, steps = np.zeros([3] * len(dims), bool), {}
+    for axis in drawn:
+        number = dims.index(axis)
+        marks = {branch_of(ordered, name), branch_of(ordered, name, axis)} - {None}
+        steps[number] = np.zeros(np.diff(linked[points], axis=number).shape, bool)
+        for mark in marks:
+            steps[number] |= np.diff(ordered[mark].values, axis=number) != 0
+        linked[(*points[:number], slice(1, None, 2), *points[number + 1 :])] = ~steps[number]
+        touching[tuple(slice(None) if other == axis else 1 for other in dims)] = True
+    regions = np.zeros(linked.shape, np.int64)
+    label(linked, touching, regions)
+    regions = regions[points]
+    # A step that dies out inside a region does not divide it, so its far side is set apart.
+    for number, step in steps.items():
+        along, step = np.moveaxis(regions, number, 0), np.moveaxis(step, number, 0)
+        while (missed := step & (along[1:] == along[:-1]) & (along[1:] > 0)).any():
+            along[1:][missed] += regions.max()
+            regions[...] = np.unique(np.append(regions, 0), return_inverse=True)[1][:-1].reshape(
+                shape
+            )
+    found = ordered[name].copy(data=regions)
+    return found.sel({axis: envelope[axis].values for axis in drawn}).variable
 
 
 def _both(branch: xr.Variable, other: xr.Variable) -> xr.Variable:

@@ -18,7 +18,9 @@ from .variables import (
     branch_of,
     categories,
     is_continuous,
+    is_numeric,
     outputs,
+    piece_name,
     require,
     unit_suffix,
 )
@@ -58,6 +60,10 @@ def interpolate(ds: xr.Dataset, point: Mapping[str, Any]) -> xr.Dataset:
             if name in mixed:
                 found[name] = _common_category(values, corners, mixed[name])
                 continue
+            if not is_numeric(cell[name]):  # where an envelope lies on an axis of words
+                least, greatest = values.min(axis=corners), values.max(axis=corners)
+                found[name] = np.where(least == greatest, least, "").astype(object)
+                continue
             for weights in between.values():
                 low, high = values.astype(np.float64)
                 values = low + list(weights.values())[1] * (high - low)
@@ -68,6 +74,13 @@ def interpolate(ds: xr.Dataset, point: Mapping[str, Any]) -> xr.Dataset:
     for name, codes in mixed.items():
         if codes:
             warnings.warn(_describe_mixture(cell, result, name, codes), stacklevel=3)
+    for axis in between:
+        if piece_name(axis) in cell and cell[piece_name(axis)].diff(axis).any():
+            warnings.warn(
+                f"The envelope may step between the neighbouring values of {axis}, so the "
+                "interpolated value may be far off. Ask at a grid value.",
+                stacklevel=3,
+            )
     return result.assign_coords(
         {axis: ((), float(point[axis]), ds[axis].attrs) for axis in between}
     )

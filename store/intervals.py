@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from .conditions import Condition
 from .queries import Arrays
 from .selection import Block, read
-from .variables import FAILED, NOT_COMPUTED, branch_of, flag_mask, is_blank, is_continuous
+from .variables import FAILED, NOT_COMPUTED, branch_of, flag_mask, is_blank, is_continuous, pieces
 
 Mask = NDArray[np.bool_]
 
@@ -48,9 +48,14 @@ class Search:
     def __post_init__(self) -> None:
         self.dimension = str(self.ds[self.axis].dims[0])
         self.is_continuous = is_continuous(self.ds, self.dimension)
-        self.branch = {item.name: branch_of(self.ds, item.name) for item in self.conditions}
+        self.branch = {
+            item.name: branch_of(self.ds, item.name, self.dimension) for item in self.conditions
+        }
         self.names = list(self.branch)
         self.branches = list(dict.fromkeys(filter(None, self.branch.values())))
+        # All that can mark a jump of the answer, along any axis.
+        own = filter(None, (branch_of(self.ds, name) for name in self.names))
+        self.marks = list(dict.fromkeys([*own, *pieces(self.ds)]))
         self.mask = flag_mask(self.ds, *self.names)
         self.grid = self.ds[self.axis].values.astype(float)
         self.is_log = self.ds[self.axis].attrs.get("scale") == "log"

@@ -96,7 +96,7 @@ def _answer(search: Search, tile: Block, slices: dict[str, list[slice]]) -> Arra
     stencil[stencil >= search.grid.size] = -1
     near = {
         name: gather(ds, name, tile, slices, {dimension: stencil})
-        for name in dict.fromkeys([*search.names, *search.branches, "flags"])
+        for name in dict.fromkeys([*search.names, *search.marks, "flags"])
     }
     value, outcome = _refine(search, stencil, near)
     on_grid = values_at(ds[axis], last)
@@ -108,7 +108,7 @@ def _answer(search: Search, tile: Block, slices: dict[str, list[slice]]) -> Arra
         "on_grid": on_grid,
         "other_end": values_at(ds[axis], np.where(met, intervals.start, -1)),
         "intervals": np.minimum(intervals.count * met, np.iinfo(np.int16).max).astype(np.int16),
-        **{name: near[name][1] for name in search.branches},
+        **{name: near[name][1] for name in search.marks},
         "flags": flags & search.mask,
     }
 
@@ -172,7 +172,7 @@ def _describe(result: xr.Dataset, search: Search, goal: str) -> None:
         condition=" and ".join(condition.text for condition in search.conditions),
         flag_mask=search.mask,
         **({"equations": "; ".join(filter(None, equations))} if any(equations) else {}),
-        **({"branch": search.branches[0]} if search.branches else {}),
+        **({"branch": search.marks[0]} if search.marks else {}),
     )
     result["outcome"].attrs.update(
         long_name="what limits the answer",

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from .errors import StoreError
 from .selection import BLOCK_POINTS, Block, block_slices, cross, gather, in_threads, read, take
+from .steps import mark_steps
 from .variables import (
     FAILED,
     NOT_COMPUTED,
@@ -55,7 +56,8 @@ def envelope(
 
     ``over`` maps axes to ``"min"`` or ``"max"``; if it has both, they apply in its order. The
     result holds the output, its branch and flags at the extreme, and where that lies, in a
-    variable named after each of these axes.
+    variable named after each of these axes. If it may step along a remaining axis without a
+    change of branch, ``piece_along_AXIS`` numbers its unbroken pieces.
 
     Impossible points are passed over. A point that is not computed makes the answer NaN with
     ``not_computed``; one that failed adds ``failed`` to the flags.
@@ -73,7 +75,7 @@ def envelope(
         reduced = _reduce(ds, name, group, kind, valid_only and stage == 0)
         if stage > 0:
             reduced["flags"].values |= (ds["flags"] & FAILED).max(group).values
-        ds = reduced
+        ds = mark_steps(ds, reduced, name, group, valid_only and stage == 0)
     return ds
 
 

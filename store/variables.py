@@ -12,6 +12,7 @@ from .errors import StoreError
 
 NOT_COMPUTED = 1
 FAILED = 4
+_PIECE = "piece_along_"
 
 
 def axes(ds: xr.Dataset) -> list[str]:
@@ -44,11 +45,23 @@ def keep_outputs(ds: xr.Dataset, names: Iterable[str] | None) -> xr.Dataset:
     for name in names:
         require("output", name, known)
     branches = filter(None, (branch_of(ds, name) for name in names))
-    return ds[list(dict.fromkeys([*names, *branches, "flags"]))]
+    return ds[list(dict.fromkeys([*names, *branches, *pieces(ds), "flags"]))]
 
 
-def branch_of(ds: xr.Dataset, name: str) -> str | None:
-    """The categorical variable whose changes mark the jumps of an output."""
+def piece_name(axis: str) -> str:
+    """The variable of an envelope that changes wherever it may step along ``axis``."""
+    return f"{_PIECE}{axis}"
+
+
+def pieces(ds: xr.Dataset) -> list[str]:
+    """Those of an envelope's variables that number its pieces."""
+    return [str(name) for name in ds.data_vars if str(name).startswith(_PIECE)]
+
+
+def branch_of(ds: xr.Dataset, name: str, along: str | None = None) -> str | None:
+    """The variable whose changes mark the jumps of an output; of an envelope, ``along`` an axis."""
+    if along and piece_name(along) in ds.data_vars:
+        return piece_name(along)
     branch = ds[name].attrs.get("branch")
     if branch and branch not in ds.variables:
         raise StoreError(f"{name} may jump where {branch!r} changes: keep that variable with it.")

@@ -131,6 +131,25 @@ def test_an_envelope_keeps_the_jump(beam):
     assert "greatest over $h$ = 10, 20, 30 mm, then the least over grade" in chart.caption
 
 
+def test_an_envelope_breaks_where_its_governing_point_ends(beam):
+    beam["code"][5:, 2] = np.nan  # the deepest beam ends at span 5
+    keys = {"x": "span", "envelope": {"depth": "max"}}
+    chart = sweep.chart(beam.isel(span=slice(2, None)), **keys, y="code", at={"grade": "low"})
+    assert drawn_segments(chart, "_inside") == [(3, 4), (4, 5), (6, 7), (7, 8), (8, 9)]
+    assert "breaks where the governing point changes formula or ends" in chart.caption
+
+
+def test_a_step_that_dies_out_is_still_marked_on_contours(beam):
+    beam = beam.assign_coords(grade=[1.0, 2.0]).isel(span=slice(2, None)).copy(deep=True)
+    beam["code"][3:, 2, 0] = np.nan
+    beam["code"][:, 2, 1] = 0
+    keys = {"kind": "contour", "x": "span", "y": "grade", "z": "code"}
+    branch = sweep.chart(beam, **keys, envelope={"depth": "max"}).data["code"]["branch"]
+    assert branch.sel(grade=1, span=5) != branch.sel(grade=1, span=6)
+    assert branch.sel(grade=1, span=3) == branch.sel(grade=1, span=5)
+    assert np.unique(branch.sel(grade=2)).size == 1
+
+
 def test_a_ratio_has_the_flags_and_jumps_of_both(beam):
     chart = sweep.chart(beam, x="span", y="code / moment", at={"depth": 10, "grade": "low"})
     assert chart.data["code / moment"]["value"].values.tolist() == [1] * 4 + [2] * 5

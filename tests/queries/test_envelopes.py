@@ -4,7 +4,7 @@ import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 
-from steelsweep.store import NotComputed, StoreError, queries
+from steelsweep.store import NotComputed, StoreError, inverse, queries
 
 pytestmark = pytest.mark.usefixtures("small_blocks")
 NAN = np.nan
@@ -92,3 +92,37 @@ def test_refusals(grid, monkeypatch):
     monkeypatch.setattr(queries, "MAX_ANSWER_BYTES", 10)
     with pytest.raises(StoreError, match="narrow some of the axes b"):
         ds.steelsweep.envelope("k", a="min")
+
+
+@pytest.mark.parametrize("order", [[0, 1, 2, 3], [2, 0, 3, 1]])
+@pytest.mark.parametrize(
+    ("first", "flags", "branch"),
+    [([9, 8, NAN, NAN], 0, None), ([9, 8, 1, 0], 0, [1, 1, 2, 2]), ([9, 8, 7, 6], 16, None)],
+    ids=["ends", "jumps", "leaves its range"],
+)
+def test_an_envelope_steps_where_its_governing_point_is_lost(grid, order, first, flags, branch):
+    axes = {"b": ["p", "q"], "x": [0.0, 1, 2, 3]}
+    branch = branch and [branch, [1] * 4]
+    ds = grid(axes, [first, [4, 3, 2, 1]], [[0, 0, flags, flags], [0] * 4], branch, chunks=[1, 2])
+    found = ds.isel(x=order).steelsweep.envelope("k", b="max", valid_only=True)
+    assert found["piece_along_x"].sortby("x").values.tolist() == [1, 1, 2, 2]
+    answer = found.steelsweep.largest("x", "k >= 5")
+    assert (answer["x"], answer["outcome"]) == (1, inverse.STEP)
+    with pytest.warns(UserWarning, match="may step"):
+        found.steelsweep.at(x=1.5)
+
+
+def test_a_corner_of_an_envelope_is_no_step(grid):
+    ds = grid({"b": ["p", "q"], "x": [0.0, 1, 2, 3]}, [[9, 6, 3, NAN], [4, 4, 4, 4]], branch=1)
+    assert "piece_along_x" not in ds.steelsweep.envelope("k", b="max")
+
+
+def test_a_step_survives_a_second_envelope(grid):
+    k = [[[9, 8, NAN], [3, 2, 1]], [[20, 20, 20], [0, 0, 0]]]
+    ds = grid({"a": [0, 1], "b": [0, 1], "x": [0.0, 1, 2]}, k)
+    assert ds.steelsweep.envelope("k", b="max", a="min")["piece_along_x"].values.tolist() == [
+        1,
+        1,
+        2,
+    ]
+    assert "piece_along_x" not in ds.steelsweep.envelope("k", b="max", a="max")
