@@ -275,7 +275,7 @@ model = Model(
             "aspect_range",
             "a/h above 6; under a gradient, above 4 with at most one hole, "
             "or below 1 with eta beta below 1",
-            outputs=_HOLED,
+            outputs=(*_HOLED, "k_tau_plain"),
         ),
         Rule("offset_in_short_panel", "a hole is off centre with a/h below 1.5", outputs=_HOLED),
         Rule(

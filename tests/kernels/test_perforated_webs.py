@@ -231,3 +231,10 @@ def test_a_sweep_makes_one_array_of_its_full_size():
     holed, plain = 8.98 - 7.96 * d + 5.6 * (1 - d) ** 3 / a**2, 8.98 + 5.6 / a**2
     zeta = 1 - 0.5 * (d / p) ** 3 - 0.5 * (d / p) ** 2
     np.testing.assert_allclose(k, zeta * np.minimum(rise(1 + d) * holed, rise(1) * plain), 1e-12)
+
+
+def test_the_plain_coefficient_of_a_short_bent_panel_is_flagged():
+    short = GRADIENT | {"hole_ratio": 0, "aspect": 0.5, "eta": 0.5, "beta": 0.5}
+    model = get_model("perforated_web")
+    assert model.evaluate(short, ["k_tau_plain"])["flags"] != 0
+    assert model.evaluate(short | {"aspect": 2}, ["k_tau_plain"])["flags"] == 0
