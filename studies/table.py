@@ -84,7 +84,7 @@ class Table:
         return [as_text(cell) for cell in self.columns[self.require(name).position].tolist()]
 
     def find(self, name: str, unit: str | None = None) -> Column | None:
-        """The column called ``name``, in any letter case unless one is spelt exactly so.
+        """The column called ``name``, in any letter case unless it is a short symbol.
 
         Given the ``unit`` that is wanted, a heading such as ``width_cm`` is found too.
         """
@@ -93,9 +93,10 @@ class Table:
             for position, other in enumerate(self.names)
             if loosely(other) == loosely(name)
         ]
-        if len(found) > 1 and len(name) <= 4:
-            # Short names are symbols, and B is not b.
-            found = [column for column in found if self.names[column.position] == name] or found
+        # Short names are symbols: Nu is a load and nu a ratio, e a distance and E a modulus.
+        exact = [column for column in found if self.names[column.position] == name]
+        if len(name) <= 2 or (exact and len(name) <= 4):
+            found = exact
         if not found and unit and (wanted := known_unit(unit)):
             found = [
                 Column(position, written)

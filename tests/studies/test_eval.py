@@ -166,3 +166,13 @@ def test_a_repeated_header_costs_only_its_own_row(bar, cases, again):
     results = sweep.evaluate_cases(bar, path)
     assert list(results.problems) == [1]
     assert results.values["N_y"][[0, 2]].tolist() == [300_000, 60_000]
+
+
+def test_a_column_of_loads_is_not_poisson_s_ratio(tmp_path):
+    web = {"support": "pinned", "load": "shear", "hole_ratio": 0.3, "web_slenderness": 80}
+    (tmp_path / "webs.csv").write_text("aspect,Nu\n2,0.45\n")
+    with pytest.warns(UserWarning, match="'Nu' is not an input, so nu = 0.3"):
+        results = sweep.evaluate_cases("perforated_web", tmp_path / "webs.csv", inputs=web)
+    assert (
+        results.values["tau_cr"][0] == sweep.evaluate("perforated_web", aspect=2, **web)["tau_cr"]
+    )
