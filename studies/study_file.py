@@ -31,6 +31,7 @@ MAX_FILE_SIZE = 2_000_000
 MAX_POINTS = 10**16
 _MOST_CHECKED = 200_000
 _BUILTIN = Path(__file__).with_name("builtin")
+_SHIPPED = "builtin:"
 _SHIPPED_DATA = Path(__file__).with_name("data")
 _KEYS = ("title", "model", "outputs", "dtype", "axes", "inputs", "chart")
 # The time and memory that tomllib takes grow with the square of a dotted key's depth.
@@ -207,14 +208,21 @@ def _read_charts(charts: Any, folder: Path) -> list[dict[str, Any]]:
     except (TypeError, ValueError):
         raise InputError("chart: A chart's keys take text and finite numbers only.") from None
     for chart in charts:
-        if isinstance(name := chart.get("tests"), str):
-            path = folder / name.replace("\\", "/")
-            # A copy of a built-in study still finds the test results that ship with steelsweep.
-            shipped = _SHIPPED_DATA / path.name
-            chart["tests"] = str(
-                (shipped if not path.exists() and shipped.exists() else path).resolve()
-            )
+        if isinstance(name := chart.get("tests"), str) and not name.startswith(_SHIPPED):
+            chart["tests"] = str((folder / name.replace("\\", "/")).resolve())
     return charts
+
+
+def tests_file(name: str | os.PathLike[str]) -> Path:
+    """The table that a chart's ``tests`` names: a path, or ``builtin:NAME`` for a shipped one."""
+    if not str(name).startswith(_SHIPPED):
+        return Path(name)
+    shipped = {f"{_SHIPPED}{path.stem}": path for path in sorted(_SHIPPED_DATA.glob("*.csv"))}
+    if str(name) not in shipped:
+        raise InputError(
+            f"There is no table {quoted(str(name))}. Choose from {', '.join(shipped)}."
+        )
+    return shipped[str(name)]
 
 
 def _check_values(study: Study) -> None:

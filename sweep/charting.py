@@ -26,6 +26,7 @@ from ..charts.spec import ChartSpec, nearest
 from ..charts.style import FIGURE_FORMATS, save_figure
 from ..store import StoreError, open_store
 from ..store.variables import is_numeric
+from ..studies.study_file import tests_file
 from .querying import read_selection
 
 File = str | os.PathLike[str]
@@ -158,7 +159,7 @@ def _with_stored_chart(stores: Mapping[str, xr.Dataset], keys: dict[str, Any]) -
 
 def _without_lost_tests(table: dict[str, Any]) -> dict[str, Any]:
     """A store travels without the table that its chart overlays; the rest can still be drawn."""
-    if "tests" not in table or Path(table["tests"]).is_file():
+    if "tests" not in table or tests_file(table["tests"]).is_file():
         return table
     warnings.warn(f"{table['tests']} is not there, so its tests are left out.", stacklevel=2)
     return {key: value for key, value in table.items() if key != "tests"}
@@ -200,13 +201,13 @@ def _read_tests(plan: Plan) -> Overlay | None:
     """The chart's table of tests, with the columns that it can use in the store's units."""
     if plan.spec.tests is None:
         return None
-    units = _usable_columns(plan)
-    table, columns = studies.tables.read_table(plan.spec.tests, units), {}
+    units, path = _usable_columns(plan), tests_file(plan.spec.tests)
+    table, columns = studies.tables.read_table(path, units), {}
     for name, unit in units.items():
         if table.find(name, unit):
             cells = table.numbers(name, unit).filled(np.nan) if unit else np.array(table.text(name))
             columns[name] = ("_row", cells)
-    return match_tests(plan, xr.Dataset(columns, attrs={"source": Path(plan.spec.tests).name}))
+    return match_tests(plan, xr.Dataset(columns, attrs={"source": path.name}))
 
 
 def _usable_columns(plan: Plan) -> dict[str, str | None]:

@@ -106,3 +106,14 @@ def test_the_gallery_s_command_draws_a_named_study(tmp_path):
     subprocess.run(command, check=True, timeout=240)
     links = re.findall(r"\]\((gallery/.*)\)", (tmp_path / "gallery.md").read_text("utf-8"))
     assert links and {tmp_path / link for link in links} == set(tmp_path.glob("gallery/*/*"))
+
+
+def test_a_copy_of_a_builtin_study_overlays_the_shipped_tests(tmp_path):
+    (tmp_path / "copy.toml").write_text(studies.builtin_study_text("eccentric_column"), "utf-8")
+    study = studies.load_study(tmp_path / "copy.toml")
+    assert study.charts[0]["tests"] == "builtin:kusama_columns"
+    columns = sweep.compute(study)
+    # Six of Kusama's nine specimens are rectangles.
+    assert "Tests: 6 of the 9 rows" in sweep.chart(columns, name="maximum_load").caption
+    with pytest.raises(studies.InputError, match="builtin:kusama_columns"):
+        sweep.chart(columns, name="maximum_load", tests="builtin:kusama")
