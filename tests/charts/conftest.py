@@ -17,30 +17,7 @@ FLAGS = {
 }
 LONG, HOLLOW, THIN = 16, 32, 64
 
-T_JOINT = """
-model = "rhs_t_joint"
-title = "T-joints"
-
-[axes]
-width_ratio = { start = 0.4, stop = 1.0, step = 0.01 }
-chord_slenderness = [17, 22, 33, 42, 50]
-
-[inputs]
-chord_width = 200
-chord_depth = "= chord_width"
-chord_thickness = "= chord_width / chord_slenderness"
-branch_width = "= width_ratio * chord_width"
-branch_depth = "= branch_width"
-branch_thickness = "= chord_thickness"
-weld_leg = "= sqrt(2) * branch_thickness"
-f_y_chord = "3.9 tf/cm2"
-f_u_branch = 460
-
-[[chart]]
-x = "width_ratio"
-y = "M_yield"
-curves = "chord_slenderness"
-
+MODE_MAP = """
 [[chart]]
 name = "modes"
 kind = "map"
@@ -112,9 +89,10 @@ def one_curve():
 
 
 @pytest.fixture(scope="session")
-def t_joint_file(tmp_path_factory):
+def t_joint_file(tmp_path_factory, t_joint_text):
     path = tmp_path_factory.mktemp("study") / "joint.toml"
-    path.write_text(T_JOINT)
+    every_output = t_joint_text.replace('outputs = ["M_yield"]', 'title = "T-joints"')
+    path.write_text(every_output + MODE_MAP)
     return path
 
 

@@ -12,31 +12,6 @@ import xarray as xr
 
 from steelsweep import store, studies, sweep
 
-T_JOINT = """
-model = "rhs_t_joint"
-outputs = ["M_yield"]
-
-[axes]
-width_ratio = { start = 0.4, stop = 1.0, step = 0.01 }
-chord_slenderness = [17, 22, 33, 42, 50]
-
-[inputs]
-chord_width = 200
-chord_depth = "= chord_width"
-chord_thickness = "= chord_width / chord_slenderness"
-branch_width = "= width_ratio * chord_width"
-branch_depth = "= branch_width"
-branch_thickness = "= chord_thickness"
-weld_leg = "= sqrt(2) * branch_thickness"
-f_y_chord = "3.9 tf/cm2"
-f_u_branch = 460
-
-[[chart]]
-x = "width_ratio"
-y = "M_yield"
-curves = "chord_slenderness"
-"""
-
 WEB = """
 model = "perforated_web"
 dtype = "{dtype}"
@@ -50,8 +25,8 @@ load = "shear"
 """
 
 
-def test_a_study_file_becomes_a_store_and_a_chart(cli, tmp_path):
-    (tmp_path / "継手 study.toml").write_text(T_JOINT)
+def test_a_study_file_becomes_a_store_and_a_chart(cli, tmp_path, t_joint_text):
+    (tmp_path / "継手 study.toml").write_text(t_joint_text)
     (tmp_path / "queue.py").write_text("raise SystemExit('a file of the user was imported')")
     done = cli("run", "継手 study.toml", "-o", "結果 [1]/t.zarr")
 

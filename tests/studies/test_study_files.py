@@ -10,42 +10,17 @@ from hypothesis import strategies as st
 from steelsweep import studies
 from steelsweep.studies import InputError, Study
 
-JOINTS = """title = "T 継手の降伏耐力"
-model = "rhs_t_joint"
-outputs = ["M_yield"]
-
-[axes]
-width_ratio = { start = 0.4, stop = 1.0, step = 0.01 }
-chord_slenderness = [17, 22, 33, 42, 50]
-
-[inputs]
-chord_width = 200
-chord_depth = "= chord_width"
-chord_thickness = "= chord_width / chord_slenderness"
-branch_width = "= width_ratio * chord_width"
-branch_depth = "= branch_width"
-branch_thickness = "= chord_thickness"
-weld_leg = "= sqrt(2) * branch_thickness"
-f_y_chord = "3.9 tf/cm2"
-f_u_branch = 460
-
-[[chart]]
-x = "width_ratio"
-y = "M_yield"
-curves = "chord_slenderness"
-tests = 'results\\tests.csv'
-"""
-
 
 def whole(study):
     return study.evaluate([slice(None)] * len(study.axes))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp932"])
-def test_a_study_saved_on_windows(tmp_path, encoding):
+def test_a_study_saved_on_windows(tmp_path, t_joint_text, encoding):
     path = tmp_path / "継手 one" / "my study.toml"
     path.parent.mkdir()
-    path.write_text(JOINTS, encoding=encoding, newline="\r\n")
+    text = f"title = 'T 継手の降伏耐力'{t_joint_text}tests = 'results\\tests.csv'\n"
+    path.write_text(text, encoding=encoding, newline="\r\n")
     study = studies.load_study(path)
     assert (study.title, study.shape) == ("T 継手の降伏耐力", (61, 5))
     assert study.charts[0]["tests"] == str(path.parent / "results" / "tests.csv")
