@@ -48,6 +48,15 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
 
 
+def _list_in_full(group: click.Group) -> None:
+    """Have the list of commands wrap a long summary, which click would cut off."""
+    for command in group.commands.values():
+        command.short_help = command.get_short_help_str(limit=sys.maxsize)
+        if isinstance(command, click.Group):
+            _list_in_full(command)
+
+
 for _module in pkgutil.iter_modules(commands.__path__):
     for _command in import_module(f"{commands.__name__}.{_module.name}").commands:
         main.add_command(_command)
+_list_in_full(main)

@@ -5,6 +5,7 @@ from math import isfinite
 from typing import Any, NamedTuple
 
 from .. import studies
+from ..studies.declarations import model_names
 
 Description = dict[str, Any]
 
@@ -19,7 +20,7 @@ class Table(NamedTuple):
 
 def models() -> dict[str, str]:
     """The summary of each built-in model, by name. `describe_model` tells the rest."""
-    return {name: studies.resolve_model(name).summary for name in studies.model_names()}
+    return {name: studies.resolve_model(name).summary for name in model_names()}
 
 
 def describe_model(model: "str | studies.Model") -> Description:

@@ -36,8 +36,8 @@ def mode_fields(**inputs: Any) -> "xr.Dataset":
 
 def draw_mode(output: str | os.PathLike[str] | None = None, /, **inputs: Any) -> "Figure":
     """Draw the `mode_fields` of these inputs; ``output`` names a .png, .svg or .pdf to write."""
-    from ..charts import save_figure
     from ..charts.plate_fields import draw_plate_fields
+    from ..charts.style import save_figure
 
     figure = draw_plate_fields(mode_fields(**inputs))
     if output is not None:

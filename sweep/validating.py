@@ -21,7 +21,9 @@ def validate(model: str | None = None) -> "list[Check]":
     >>> {check.status for check in validate("rhs_diaphragm")} <= {"passed", "reported"}
     True
     """
-    return studies.run_checks(model)
+    from ..studies.validation import run_checks
+
+    return run_checks(model)
 
 
 def draw_validation(
@@ -31,16 +33,15 @@ def draw_validation(
 
     ``file_format`` may also be ``"svg"`` or ``"pdf"``. Checks without numbers are left out.
     """
-    from .. import charts
+    from ..charts.agreement import draw_agreement
+    from ..charts.style import save_figure
 
     by_model: dict[str, list[Check]] = {}
     for check in checks:
         if check.ratios.size:
             by_model.setdefault(check.model, []).append(check)
     return [
-        charts.save_figure(
-            charts.draw_agreement(_dataset(model, found)), Path(folder, f"{model}.{file_format}")
-        )
+        save_figure(draw_agreement(_dataset(model, found)), Path(folder, f"{model}.{file_format}"))
         for model, found in by_model.items()
     ]
 

@@ -74,10 +74,11 @@ def chart(stores: _Many, output: _Many, **options: Any) -> None:
     \b
     steelsweep chart web.zarr --x aspect --y k_tau --curves hole_ratio --at support=pinned -o k.pdf
     """
-    from ... import studies, sweep
+    from ... import sweep
+    from ...studies.values import parse_assignments
 
     for key in ("at", "envelope", "units"):
-        options[key] = studies.parse_assignments(options[key]) or None
+        options[key] = parse_assignments(options[key]) or None
     keys = {key: value for key, value in options.items() if value not in (None, ())}
     drawn = sweep.chart(stores, output=output, **keys)
     if options["caption"] is False:

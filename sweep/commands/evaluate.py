@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from .. import options
+
 if TYPE_CHECKING:
     from ...studies import CaseResults, Model
 
@@ -20,7 +22,7 @@ _LISTED_ROWS = 20
 @click.argument("assignments", nargs=-1, metavar="[NAME=VALUE]...")
 @click.option("--cases", metavar="FILE", help="A CSV, TSV or xlsx table with a case in each row.")
 @click.option("-o", "--output", metavar="FILE", help="Write the table here: .csv, .tsv or .xlsx.")
-@click.option("--json", "as_json", is_flag=True, help="Print JSON, in N, mm and MPa.")
+@options.as_json
 @click.option("--sheet", metavar="NAME", help="The sheet to read, if several hold a table.")
 @click.option("--decimal", metavar=".|,", help="The table's decimal mark, if it is in doubt.")
 @click.option("--encoding", metavar="NAME", help="The table's encoding, if it is in doubt.")
@@ -43,8 +45,9 @@ def eval_command(
     steelsweep eval rhs_t_joint --cases joints.xlsx -o strengths.xlsx
     """
     from ... import studies, sweep
+    from ...studies.values import parse_assignments
 
-    inputs, declared = studies.parse_assignments(assignments), studies.resolve_model(model)
+    inputs, declared = parse_assignments(assignments), studies.resolve_model(model)
     if cases is None:
         if output or any(reading.values()):
             raise click.UsageError("-o, --sheet, --decimal and --encoding go with --cases.")

@@ -7,10 +7,12 @@ from collections.abc import Iterator, Sequence
 
 import click
 
+from .. import options
+
 
 @click.command("models")
 @click.argument("model", required=False)
-@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+@options.as_json
 def models_command(model: str | None, as_json: bool) -> None:
     """List the models, or show one's inputs, outputs, ranges and source.
 

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from .. import options
+
 if TYPE_CHECKING:
     import xarray as xr
 
@@ -27,7 +29,7 @@ _outputs = click.option(
 @click.option("--max", "maximum", metavar="OUTPUT", help="Find where this output is greatest.")
 @click.option("--over", multiple=True, metavar="AXIS", help="Envelope over this axis. Repeatable.")
 @click.option("--valid", "valid_only", is_flag=True, help="Pass over points with flags.")
-@click.option("--json", "as_json", is_flag=True, help="Print JSON, in N, mm and MPa.")
+@options.as_json
 @click.option("-o", "--output", metavar="FILE", help="Write the answer: .csv, .tsv, .xlsx or .nc.")
 def query(
     store: str, assignments: tuple[str, ...], as_json: bool, output: str | None, **question: Any
@@ -46,7 +48,7 @@ def query(
     """
     from ...store.queries import NotComputed
     from ...store.variables import NOT_COMPUTED
-    from ...studies import parse_assignments
+    from ...studies.values import parse_assignments
     from .. import querying
 
     if as_json and output:
@@ -81,7 +83,7 @@ def export(store: str, assignments: tuple[str, ...], output: str, **options: Any
     \b
     steelsweep export joint.zarr width_ratio=0.5:0.8 --only M_yield -o joint.xlsx
     """
-    from ...studies import parse_assignments
+    from ...studies.values import parse_assignments
     from .. import querying
 
     _say_written(querying.export(store, output, parse_assignments(assignments), **options), output)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from ... import sweep
+from .. import options
 
 if TYPE_CHECKING:
     from ...studies import Check
@@ -19,7 +20,7 @@ _MOST_DEPARTURES = 5
 
 @click.command()
 @click.argument("model", required=False)
-@click.option("--json", "as_json", is_flag=True, help="Print a list of objects, one a check.")
+@options.as_json
 @click.option(
     "--plots",
     type=click.Path(file_okay=False, path_type=Path),

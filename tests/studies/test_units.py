@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from steelsweep.studies import InputError, parse_assignments, units
+from steelsweep.studies import InputError, units
+from steelsweep.studies.values import parse_assignments
 
 
 # The factors are those of NIST Special Publication 811, appendix B, to its seven digits.
