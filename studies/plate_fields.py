@@ -47,7 +47,7 @@ def plate_fields(inputs: Mapping[str, Any]) -> xr.Dataset:
     deflection /= deflection.flat[np.nanargmax(np.abs(deflection))]
     fields = {"deflection": (("x", "y"), deflection, _attributes("mode shape", "w"))}
     for (name, words), stress in zip(
-        _STRESSES.items(), solution.level.stress(load, x, y), strict=True
+        _STRESSES.items(), solution.level.membrane.stress(load, x, y), strict=True
     ):
         fields[name] = (("x", "y"), np.where(material, stress, np.nan), _attributes(*words))
     coordinates = {

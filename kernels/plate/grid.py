@@ -32,11 +32,17 @@ _SPAN_ENTRIES = (LOCAL[:, None] * WIDTH + DEGREE + LOCAL - LOCAL[:, None]).ravel
 
 
 class Grid:
-    """The splines ``x`` and ``y`` on a plate, with their values at its quadrature points."""
+    """The splines ``x`` and ``y`` on a plate, with their values at its quadrature points.
+
+    If the holes are centred, only the upper half is integrated, and ``y`` holds just those of the
+    splines ``whole_y`` that reach it.
+    """
 
     def __init__(self, plate: Plate, x_knots: Array, y_knots: Array) -> None:
-        self.plate = plate
-        self.x, self.y = Splines(x_knots), Splines(y_knots)
+        self.plate, self.is_half = plate, plate.has_centred_holes
+        self.x, self.whole_y = Splines(x_knots), Splines(y_knots)
+        self.y = Splines(y_knots, len(y_knots) // 2) if self.is_half else self.whole_y
+        y_knots = self.y.knots
         self.slices, self._slice_weights = place_slices(plate.holes, x_knots, y_knots)
         self._slice_spans = self.x.span(self.slices)
         self._slice_values = self.x.local(self.slices)
@@ -82,6 +88,15 @@ class Grid:
         pieces = _sum_products(self._piece_values[left_y], weights, self._piece_values[right_y])
         np.add.at(across.reshape(-1), self._entries(across, *self._pieces[:2]), pieces.ravel())
         return self._over_slices(self._slice_products(left_x, right_x), across)
+
+    def unfold(self, stencil: Array, parity: int = 1) -> Array:
+        """The whole plate's stencil. A lower half adds the upper's image, times ``parity``."""
+        if not self.is_half:
+            return stencil
+        whole = np.zeros((self.x.count, ORDER, self.whole_y.count, WIDTH))
+        whole[:, :, : self.y.count] = parity * stencil[:, :, ::-1, ::-1]
+        whole[:, :, -self.y.count :] += stencil
+        return whole
 
     def _entries(self, target: Array, rows: Indices, spans: Indices) -> Indices:
         """Flat indices, in an array of product, row and (j, dj), of a span in each of ``rows``."""

@@ -49,7 +49,11 @@ def place_knots(plate: Plate, edges: Edges, fineness: float) -> Knots:
         anchors = np.interp(np.sort(centres[:, axis]), points, spans)
         return np.interp(_divide(spans[-1], anchors), spans, points)
 
-    return along(0, 0.0, plate.aspect), along(1, -0.5, 0.5)
+    x_knots, y_knots = along(0, 0.0, plate.aspect), along(1, -0.5, 0.5)
+    if plate.has_centred_holes:  # The grid relies on exact symmetry, about a double knot.
+        upper = np.append(0, y_knots[y_knots > 1e-9])
+        y_knots = np.append(-upper[::-1], upper)
+    return x_knots, y_knots
 
 
 def _necks(plate: Plate, over_holes: Array) -> tuple[Array, Array]:

@@ -10,8 +10,8 @@ from ..equation import Array
 from .bands import banded
 from .eigen import Pencil
 from .grid import XX, XY, YY, Grid, X, Y, combine
-from .membrane import hooke, unit_displacements
-from .problem import Edges, Load, unit_stresses
+from .membrane import Membrane
+from .problem import PARITIES, Edges, Load
 from .splines import DEGREE, ORDER
 
 
@@ -19,11 +19,10 @@ class Level:
     """Keeps what does not depend on the load, so that further loads are cheap."""
 
     def __init__(self, grid: Grid, edges: Edges) -> None:
-        self.grid = grid
+        self.grid, self.membrane = grid, Membrane(grid)
         # An edge is held by leaving out its last one or two lines of splines.
         self._free_x = slice(edges.ends.held, grid.x.count - edges.ends.held)
-        self._free_y = slice(edges.bottom.held, grid.y.count - edges.top.held)
-        self._displacements = unit_displacements(grid) if len(grid.plate.holes) else None
+        self._free_y = slice(edges.bottom.held, grid.whole_y.count - edges.top.held)
         self._stiffness = self._restrict(self._bending(edges))
         self._unit_geometric: dict[int, Array] = {}
 
@@ -35,45 +34,26 @@ class Level:
     def deflection(self, mode: Array, x: Array, y: Array) -> Array:
         """An eigenvector's deflection at each ``x`` (rows) and ``y`` (columns)."""
         in_x = self.grid.x.dense(x)[0, :, self._free_x]
-        in_y = self.grid.y.dense(y)[0, :, self._free_y]
+        in_y = self.grid.whole_y.dense(y)[0, :, self._free_y]
         return in_x @ mode.reshape(in_x.shape[1], -1) @ in_y.T
-
-    def stress(self, load: Load, x: Array, y: Array) -> tuple[Array, Array, Array]:
-        """``sigma_x``, ``sigma_y`` and ``tau_xy`` at each ``x`` (rows) and ``y`` (columns)."""
-        if self._displacements is None:
-            sigma_x, tau = combine(load, unit_stresses(x[:, None], y))
-            return sigma_x, np.zeros_like(tau), tau
-        in_x, in_y = self.grid.x.dense(x), self.grid.y.dense(y)
-        displacements = combine(load, self._displacements)
-        by_x, by_y = in_x[1] @ displacements @ in_y[0].T, in_x[0] @ displacements @ in_y[1].T
-        return hooke(by_x, by_y, self.grid.plate.nu)
 
     def _geometric(self, unit: int) -> Array:
         """The stencil of the stiffness that one unit load takes away."""
         if unit not in self._unit_geometric:
-            sigma_x, sigma_y, tau = self._unit_stress(unit)
+            sigma_x, sigma_y, tau = self.membrane.unit_fields(unit)
             products, fields = [(X, X), (Y, Y), (X, Y), (Y, X)], [sigma_x, sigma_y, tau, tau]
             stencil = combine([-(math.pi**2)] * 4, self.grid.integrate(products, fields))
-            self._unit_geometric[unit] = self._restrict(stencil)
+            self._unit_geometric[unit] = self._restrict(self.grid.unfold(stencil, PARITIES[unit]))
         return self._unit_geometric[unit]
-
-    def _unit_stress(self, unit: int) -> tuple[Array, ...]:
-        """The stresses of one unit load, as fields."""
-        grid = self.grid
-        if self._displacements is None:
-            sigma_x, tau = unit_stresses(grid.slices[:, None], grid.heights)[unit].reshape(2, -1)
-            return sigma_x, np.zeros_like(tau), tau
-        by_x, by_y = (grid.differentiate(self._displacements[unit], along) for along in (X, Y))
-        return hooke(by_x, by_y, grid.plate.nu)
 
     def _bending(self, edges: Edges) -> Array:
         """The stencil of the plate's stiffness, and of springs along its pinned long edges."""
         grid, nu = self.grid, self.grid.plate.nu
         parts = grid.integrate([(XX, XX), (YY, YY), (XX, YY), (YY, XX), (XY, XY)])
-        stiffness = combine([1, 1, nu, nu, 2 * (1 - nu)], parts)
+        stiffness = grid.unfold(combine([1, 1, nu, nu, 2 * (1 - nu)], parts))
         for edge, y, j in ((edges.bottom, -0.5, 1), (edges.top, 0.5, -2)):
             if edge.spring:
-                slope = grid.y.dense(np.array([y]))[1, 0, j]
+                slope = grid.whole_y.dense(np.array([y]))[1, 0, j]
                 stiffness[:, :, j, DEGREE] += edge.spring * slope**2 * grid.x.overlaps()
         return stiffness
 

@@ -39,6 +39,11 @@ class Plate:
         np.fill_diagonal(between, np.inf)
         return np.column_stack([x, self.aspect - x, 0.5 + y, 0.5 - y, between]) - d[:, None] / 2
 
+    @property
+    def has_centred_holes(self) -> bool:
+        """Whether it has holes, and all lie on the mid-depth line."""
+        return len(self.holes) > 0 and not self.holes[:, 1].any()
+
     def is_material(self, x: Array, y: Array) -> NDArray[np.bool_]:
         """Where points, which broadcast together, lie in no hole."""
         material = np.ones(np.broadcast(x, y).shape, bool)
@@ -102,6 +107,10 @@ class Load(NamedTuple):
     def only_stretches(self) -> bool:
         """Whether it leaves a plate without holes in compression nowhere."""
         return self.shear == 0 and self.taper == 0 and self.compression + abs(self.bending) <= 0
+
+
+# 1 for each field that is its own mirror image about mid-depth, and -1 if that reverses it.
+PARITIES = (-1, 1, -1, -1)
 
 
 def unit_stresses(x: Array | float, y: Array | float) -> Array:

@@ -75,4 +75,5 @@ def cut_slices(holes: Array, slices: Array, knots: Array) -> tuple[Array, Pieces
     floor, ceiling = knots[first], knots[last + 1]
     floor[shares + 1] = ceiling[shares] = top[shares]
     low, high = np.append(floor, top), np.append(bottom, ceiling)
-    return whole, Pieces(np.append(row, row), np.append(first, last), low, high)
+    pieces = Pieces(np.append(row, row), np.append(first, last), low, high)
+    return whole, Pieces._make(part[high > low] for part in pieces)

@@ -29,10 +29,12 @@ class Splines:
     At either end, the last spline alone has a value, and the last two alone have a slope.
     """
 
-    def __init__(self, knots: Array) -> None:
-        self.knots = knots
-        self.count = len(knots) + DEGREE - 1
-        self._padded = np.concatenate([[knots[0]] * DEGREE, knots, [knots[-1]] * DEGREE])
+    def __init__(self, knots: Array, first_span: int = 0) -> None:
+        """With ``first_span``, only the spans from there on, and the splines that reach them."""
+        self.knots = knots[first_span:]
+        self.count = len(self.knots) + DEGREE - 1
+        padded = np.concatenate([[knots[0]] * DEGREE, knots, [knots[-1]] * DEGREE])
+        self._padded = padded[first_span:]
 
     @property
     def areas(self) -> Array:

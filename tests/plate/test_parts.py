@@ -7,12 +7,13 @@ import pytest
 import scipy.linalg
 from scipy.interpolate import BSpline
 
-from steelsweep.kernels.plate import bands, threads
+from steelsweep.kernels.plate import bands, quadrature, threads
 from steelsweep.kernels.plate.eigen import Pencil
 from steelsweep.kernels.plate.grid import Grid, combine
 from steelsweep.kernels.plate.knots import place_knots
-from steelsweep.kernels.plate.membrane import unit_displacements
-from steelsweep.kernels.plate.problem import PINNED, Edges, Plate, SolveError
+from steelsweep.kernels.plate.level import Level
+from steelsweep.kernels.plate.membrane import Membrane
+from steelsweep.kernels.plate.problem import FIXED, PINNED, Edge, Edges, Load, Plate, SolveError
 from steelsweep.kernels.plate.splines import DEGREE, Splines
 
 STACKED = Plate(3, np.array([[1, 0.2, 0.4], [1.05, -0.23, 0.42], [2.2, 0, 0.8], [2.7, 0.4, 0.05]]))
@@ -38,13 +39,30 @@ def test_the_quadrature_covers_the_material_once(fineness):
     assert area == pytest.approx(3 - np.pi / 4 * np.sum(STACKED.holes[:, 2] ** 2), rel=1e-6)
 
 
-def test_solving_in_parts_gives_the_same_displacements(monkeypatch):
+def edge_stresses(grid):
+    """Along the long edges and near them, clear of the holes, under every unit load at once."""
+    x, y = np.linspace(0, 3, 31), np.array([-0.5, -0.47, 0.47, 0.5])
+    return np.array(Membrane(grid).stress(Load(1, 2, 3, 0.5), x, y))
+
+
+def test_solving_in_parts_gives_the_same_stresses(monkeypatch):
     grid = grid_of(STACKED)
-    whole = unit_displacements(grid)
+    whole = edge_stresses(grid)
     monkeypatch.setattr(bands, "PART_BYTES", 0)
     assert grid.x.count > 32  # three parts or more
-    # The splines along the edges are compared, since those inside holes are barely determined.
-    assert unit_displacements(grid)[..., [0, -1]] == pytest.approx(whole[..., [0, -1]], abs=1e-5)
+    assert edge_stresses(grid) == pytest.approx(whole, abs=1e-5)
+
+
+def test_half_of_a_symmetric_plate_gives_what_the_whole_does(monkeypatch):
+    monkeypatch.setattr(quadrature, "SPANS_CROSSED", 100)  # so that both get the same slices
+    holes, edges = np.array([[0.7, 0, 0.6], [2, 0, 0.15]]), Edges(PINNED, FIXED, Edge(1, 5.0))
+    knots = place_knots(Plate(3, holes), edges, 1.0)
+    half, whole = (Grid(Plate(3, holes + np.array([0, y, 0])), *knots) for y in (0, 1e-13))
+    assert half.is_half and not whole.is_half
+    assert edge_stresses(half) == pytest.approx(edge_stresses(whole), abs=1e-5)
+    pencils = (Level(grid, edges).pencil(Load(1, 2, 3, 0.5)) for grid in (half, whole))
+    first, second = (pencil.least(1e-8, 0, prove=True)[0] for pencil in pencils)
+    assert first == pytest.approx(second, rel=1e-7)
 
 
 def diagonal_pencil(factors):
