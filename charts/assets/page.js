@@ -126,9 +126,18 @@ function surfaceTraces(series) {
   const answer = (k) => (isNaN(value[k]) ? "no value" : isMap ? categories[value[k]] : stated(series, value[k]));
   const regions = [...new Set(Array.from(value, (_, k) => region(k)))].filter((code) => code >= 0).sort();
   const contours = (content.kind === "contour" ? regions : []).flatMap((code) => {
-    const z = grid((k) => (region(k) === code ? value[k] : null));
-    return content.z.levels.map((level) => ({
-      ...silent, type: "contour", x, y, z, connectgaps: false, showscale: false, autocontour: false,
+    // Plotly fills every blank by iteration, which is slow, so each branch is cut down to its extent.
+    const whole = grid((k) => (region(k) === code ? value[k] : null));
+    const filled = (cell) => cell !== null;
+    const extent = (used) => [used.indexOf(true), used.lastIndexOf(true) + 1];
+    const rows = extent(whole.map((row) => row.some(filled)));
+    const columns = extent(x.map((_, i) => whole.some((row) => filled(row[i]))));
+    const z = whole.slice(...rows).map((row) => row.slice(...columns));
+    if (z.length < 2 || z[0].length < 2) return [];
+    const cells = z.flat().filter(filled);
+    const crossed = (level) => cells.some((cell) => cell <= level) && cells.some((cell) => cell >= level);
+    return content.z.levels.filter(crossed).map((level) => ({
+      ...silent, type: "contour", x: x.slice(...columns), y: y.slice(...rows), z, connectgaps: false, showscale: false, autocontour: false,
       contours: { coloring: "none", start: level, end: level, size: 1, showlabels: true },
       line: { color: "black", width: 1, smoothing: 0 },
     }));
@@ -197,6 +206,18 @@ function draw() {
   return Plotly.react("chart", [...traces, ...testTraces()], layout, config);
 }
 
+// Plotly clips a contour's labels to its branch, so copies of them are drawn outside the clip.
+function freeLabels() {
+  for (const copy of document.querySelectorAll(".free-labels")) copy.remove();
+  for (const labels of document.querySelectorAll(".contourlabels")) {
+    const copy = labels.cloneNode(true);
+    copy.setAttribute("class", "free-labels");
+    copy.setAttribute("visibility", "visible");
+    labels.setAttribute("visibility", "hidden");
+    labels.closest(".contourlayer").append(copy);
+  }
+}
+
 function addControl(name, { label, values, slider }, choose) {
   const holder = document.createElement("label");
   holder.innerHTML = slider
@@ -217,4 +238,7 @@ if (content.kind !== "curves" && content.series.length > 1) {
   const values = content.series.map((series) => series.label);
   addControl("", { label: "Output", values }, (place) => (chosenSeries = place));
 }
-draw();
+draw().then((plot) => {
+  plot.on("plotly_afterplot", freeLabels);
+  freeLabels();
+});

@@ -102,11 +102,15 @@ def test_contours_keep_to_their_branch(beam, tmp_path):
         tmp_path / "a.html",
         """await choose("grade", 1);
         const contours = plot.data.filter(({ type }) => type === "contour");
+        const texts = (group) => [...plot.querySelectorAll(`${group} text`)];
         return {
-          rows: contours.map(({ z }) => z[0].map(Boolean)),
+          labels: texts(".contourlabels").length,
+          unclipped: texts(".free-labels").filter((text) => !text.closest(".contour")).length,
+          spans: contours.map(({ x }) => x),
           hatched: [...new Set(trace("outside").x)], hover: await pointAt(3, 20),
         };""",
     )
-    assert seen["rows"] == [[True] * 4 + [False] * 5, [False] * 4 + [True] * 5]
+    assert seen["spans"] == [[1, 2, 3, 4], [5, 6, 7, 8, 9]]
+    assert seen["unclipped"] == seen["labels"] > 0
     assert seen["hatched"] == [7.5, 9.5, None]
     assert seen["hover"] == "L = 3 mmh = 20 mmMy = 120000000 N mm"
