@@ -5,7 +5,7 @@ Arrays have that axis first. It is read a block at a time, so its length costs n
 
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import reduce
 from typing import Any
 
@@ -37,13 +37,17 @@ class Intervals:
 
 @dataclass
 class Search:
-    """Conditions along a sorted axis, or along a sorted column of a case table."""
+    """Conditions along a sorted axis, or along a sorted column of a case table.
+
+    ``unchecked`` gathers the steps, by their later position, in which a dip cannot be looked for.
+    """
 
     ds: xr.Dataset
     axis: str
     conditions: Sequence[Condition]
     throughout: bool
     valid_only: bool
+    unchecked: set[int] = field(default_factory=set)
 
     def __post_init__(self) -> None:
         self.dimension = str(self.ds[self.axis].dims[0])
@@ -154,4 +158,7 @@ class Search:
                     slope = (margin[near] - margin[outer]) / (x[near] - x[outer])
                     falls_short = margin[near] + slope * (x[far] - x[near]) < 0
                 dips[where] |= falls_short & (branch[outer] == branch[near])
+            alone = (branch[0] != branch[1]) | (branch[3] != branch[2])
+            passes = (margin[1:3] >= 0).all(axis=0) & branch[1:3].all(axis=0) & ~dips[where]
+            self.unchecked.update((np.unique(along[alone & passes]) + start).tolist())
         return dips

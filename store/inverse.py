@@ -174,6 +174,10 @@ def _describe(result: xr.Dataset, search: Search, goal: str) -> None:
         **({"equations": "; ".join(filter(None, equations))} if any(equations) else {}),
         **({"branch": search.marks[0]} if search.marks else {}),
     )
+    if search.throughout and search.unchecked:
+        steps = (sorted(search.grid[end - 1 : end + 1]) for end in sorted(search.unchecked)[:3])
+        between = ", ".join(f"{low:.12g} to {high:.12g}" for low, high in steps)
+        result[search.axis].attrs["unchecked_steps"] = between
     result["outcome"].attrs.update(
         long_name="what limits the answer",
         flag_values=list(range(len(OUTCOMES) + 1)),
@@ -186,6 +190,13 @@ def _describe(result: xr.Dataset, search: Search, goal: str) -> None:
 
 def warn_of_failures_within(answer: xr.Dataset, goal: str, axis: str) -> None:
     """Warn where a value on the apparently safe side of the answer does not meet the condition."""
+    if steps := answer[axis].attrs.get("unchecked_steps"):
+        warnings.warn(
+            f"The formula changes where {axis} goes from {steps}, and one side has a single grid "
+            "value, so the condition may fail in between unseen. Add grid values there, or "
+            "evaluate the model.",
+            stacklevel=4,
+        )
     broken = answer["intervals"].values > 1
     if broken.any():
         where = f" in {broken.sum():,} of {broken.size:,} cases" if broken.ndim else ""

@@ -1,4 +1,5 @@
 import itertools
+import tomllib
 from unittest.mock import patch
 
 import numpy as np
@@ -6,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from steelsweep import sweep
+from steelsweep import studies, sweep
 from steelsweep.store import StoreError, inverse
 from steelsweep.store.inverse import OUTCOMES
 
@@ -201,3 +202,12 @@ def test_thinnest_chord_and_every_thicker_one_carry_the_moment(joints, moment):
 def test_refuses_bad_conditions(line, condition, message):
     with pytest.raises(StoreError, match=message):
         line([1, 2], branch=1).steelsweep.largest("x", condition)
+
+
+def test_a_branch_with_one_grid_value_may_hide_a_dip(t_joint_text):
+    joints = sweep.compute(studies.load_study(tomllib.loads(t_joint_text)))
+    line = joints.steelsweep.select(width_ratio=0.75)
+    # B/T = 17 and 22 both carry 30 kN m, but the formula for 17 falls below that before 22.
+    with pytest.warns(UserWarning, match="from 17 to 22.*may fail in between"):
+        line.steelsweep.largest("chord_slenderness", "M_yield >= 30e6", throughout=True)
+    line.steelsweep.largest("chord_slenderness", "M_yield >= 40e6", throughout=True)
