@@ -14,9 +14,9 @@ from .scope import DEFAULT_ACCURACY
 from .splines import DEGREE
 from .threads import one_blas_thread
 
-FIRST_FINENESS = 0.95  # at the default accuracy
+FIRST_FINENESS = 0.887  # at the default accuracy
 LEAST_FINENESS, MOST_FINENESS = 0.6, 10  # of the first grid
-REFINEMENT, LEAST_REFINEMENT = 1.4, 1.2
+REFINEMENT, LEAST_REFINEMENT = 1.5, 1.2
 # The error falls with a power of the fineness that is seldom below the first, and mostly above
 # the second.
 SLOWEST_ORDER, USUAL_ORDER = 2.5, 4
