@@ -6,8 +6,8 @@ from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from .errors import ClusterError
-from .network import Listener, PathLike, parse_address, security
-from .processes import temporary_host
+from .network import PathLike, parse_address, security
+from .processes import Host
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -42,13 +42,15 @@ def connect(address: str, tls: PathLike | None = None) -> Iterator["Client"]:
 
 
 @contextmanager
-def local_client(workers: int) -> Iterator["Client"]:
-    """A client of ``workers`` new processes on loopback, which end with it."""
-    with temporary_host(Listener(), workers) as host:
+def local_client(host: Host) -> Iterator["Client"]:
+    """A client of a cluster that is starting on this machine, and that ends with the client."""
+    try:
         import distributed  # noqa: F401 (loads while the scheduler starts)
 
-        with connect(host.address()) as client:
+        with connect(host.address(), host.listener.tls) as client:
             yield client
+    finally:
+        host.stop()
 
 
 @contextmanager

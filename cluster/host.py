@@ -21,6 +21,11 @@ _DASK_SETTINGS = {
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
     "distributed.worker.profile.enabled": False,
+    # Watching for stalls and sampling the machine take CPU time from the workers.
+    "distributed.admin.tick.interval": "500ms",
+    "distributed.admin.system-monitor.interval": "2s",
+    "distributed.admin.system-monitor.disk": False,
+    "distributed.admin.system-monitor.gil.enabled": False,
     # Dask's defaults keep a history of every task, which a run of millions does not need.
     "distributed.admin.low-level-log-length": 100,
 }

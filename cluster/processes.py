@@ -4,10 +4,8 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import asdict
-from tempfile import TemporaryFile
 from typing import IO
 
 import psutil
@@ -46,7 +44,7 @@ class Host:
         self,
         listener: Listener,
         workers: int,
-        log: IO[bytes] | None,
+        log: IO[bytes] | int | None = subprocess.DEVNULL,
         *,
         join: str | None = None,
         detached: bool = False,
@@ -78,6 +76,8 @@ class Host:
 
     def stop(self) -> None:
         """End it now. Nothing is lost: a chunk is written whole or not at all."""
+        if self.process.returncode is not None:
+            return
         family = []
         with suppress(psutil.Error):
             family = psutil.Process(self.process.pid).children(recursive=True)
@@ -92,13 +92,3 @@ class Host:
                 # multiprocessing's tracker ends by itself, once it has freed the semaphores.
                 if "resource_tracker" not in " ".join(child.cmdline()):
                     child.kill()
-
-
-@contextmanager
-def temporary_host(listener: Listener, workers: int) -> Iterator[Host]:
-    with TemporaryFile() as log:
-        host = Host(listener, workers, log)
-        try:
-            yield host
-        finally:
-            host.stop()

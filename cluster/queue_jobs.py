@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .clients import connect
+from .clients import local_client
 from .errors import ClusterError
-from .processes import temporary_host
+from .processes import Host
 from .queue_file import Queue
 
 if TYPE_CHECKING:
@@ -89,7 +89,7 @@ class _Jobs:
 def queue_client(queue: Queue, tasks_left: Callable[[], int]) -> Iterator["Client"]:
     """A client of a new scheduler here, whose workers are jobs of the queue."""
     Path(queue.log_directory).mkdir(parents=True, exist_ok=True)
-    with temporary_host(queue.listener, 0) as host, connect(host.address(), queue.tls) as client:
+    with local_client(Host(queue.listener, 0)) as client:
         jobs = _Jobs(queue, client, tasks_left)
         keeper = threading.Thread(target=jobs.tend, daemon=True)
         try:

@@ -72,9 +72,10 @@ class Store:
         checksums = []
         for name, dtype in self.dtypes.items():
             chunk = values[name].astype(dtype, copy=False)
+            assert chunk.shape == self.blocks.extent(block), f"{name} does not fill its block"
             if chunk.shape != self.blocks.chunks:
-                chunk = np.full(self.blocks.chunks, fill_value(name, dtype), dtype)
-                chunk[tuple(map(slice, self.blocks.extent(block)))] = values[name]
+                margins = [(0, n) for n in np.subtract(self.blocks.chunks, chunk.shape).tolist()]
+                chunk = np.pad(chunk, margins, constant_values=fill_value(name, dtype))
             body, checksum = codec.encode(chunk)
             self.folder.write(self.chunk_key(name, block), body, checksum)
             checksums.append(checksum)

@@ -12,7 +12,7 @@ from numcodecs import blosc  # pyright: ignore[reportAttributeAccessIssue] (comp
 from numpy.typing import DTypeLike, NDArray
 
 CHECKSUM_BYTES = 4
-COMPRESSOR, LEVEL = "lz4", 1
+COMPRESSOR, LEVEL = "lz4", 3
 
 
 def checksum(data: bytes) -> bytes:

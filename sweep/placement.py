@@ -1,12 +1,12 @@
 """Where a run's blocks are computed: here, on a running scheduler, or in a batch queue."""
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING
 
 from ..cluster.clients import connect, local_client
-from ..cluster.network import PathLike, parse_address, tls_files
-from ..cluster.processes import available_cores
+from ..cluster.network import Listener, PathLike, parse_address, tls_files
+from ..cluster.processes import Host, available_cores
 from ..cluster.queue_file import load_queue
 from ..cluster.queue_jobs import queue_client
 from ..studies import InputError
@@ -45,10 +45,25 @@ class Placement:
         self.queue = None if cluster is None else load_queue(cluster)
         usual_wait = _QUEUE_WAIT_SECONDS if self.queue else _WAIT_SECONDS
         self.wait = usual_wait if wait is None else wait
+        self._host: Host | None = None
+
+    @contextmanager
+    def head_start(self, blocks: int) -> Iterator[None]:
+        """Let local workers start while a new store is being made."""
+        self._host = None if self.scheduler or self.queue else self._start_host(blocks)
+        try:
+            yield
+        finally:
+            if self._host:
+                self._host.stop()
 
     def client(self, blocks_left: Callable[[], int]) -> AbstractContextManager["Client"]:
         if self.scheduler:
             return connect(self.scheduler, self.tls)
         if self.queue:
             return queue_client(self.queue, blocks_left)
-        return local_client(min(self.workers or available_cores(), blocks_left()))
+        host, self._host = self._host, None
+        return local_client(host or self._start_host(blocks_left()))
+
+    def _start_host(self, blocks: int) -> Host:
+        return Host(Listener(), min(self.workers or available_cores(), blocks))

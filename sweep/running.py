@@ -1,6 +1,7 @@
 """Running a study into a store: new, resumed, replaced or extended."""
 
 import time
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -95,10 +96,11 @@ def run(
     if not folder.exists():
         maker.require_room()  # Before the lease, so that a refusal leaves no folder behind.
 
-    with Lease(folder) as lease:
+    with Lease(folder) as lease, ExitStack() as cleanup:
         session = Session(lease, placement, quiet, check_disk_space)
         store = lifecycle.recover(folder)
         if store is None or overwrite:
+            cleanup.enter_context(placement.head_start(maker.blocks.count))
             ledger = Ledger(maker.create(folder, replacing=store))
             chart_folder.discard()
         elif extend and study.differences(store.attributes["study"]):
