@@ -121,7 +121,7 @@ def scheduler(rounds):
     """CPU time of the two processes that every task passes through, with one block a task."""
     from steelsweep.sweep import filling
 
-    task_seconds, filling._TASK_SECONDS = filling._TASK_SECONDS, 0
+    task_seconds, filling._TASK_SECONDS = filling._TASK_SECONDS, 1e-9
     address, costs = cluster.start(2, port=0), []
     try:
         with cluster.connect(address) as client:

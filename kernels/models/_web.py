@@ -62,6 +62,6 @@ WEB_SLENDERNESS = Input(
 )
 
 
-def row_pitch(hole_ratio: Array, hole_count: Array, pitch_ratio: Array | None) -> Array:
+def row_pitch(pitch_ratio: Array | None) -> Array:
     """``pitch_ratio``, or infinity if it is left out, as it may be if no row has a second hole."""
     return np.asarray(np.inf) if pitch_ratio is None else pitch_ratio

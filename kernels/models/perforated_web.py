@@ -38,7 +38,7 @@ def perforated_web(
     alpha = webs.shear_bending_ratio(lam=aspect, eta=eta, beta=beta) if load == "gradient" else None
     panel = {"support": support, "lam": aspect, "alpha": alpha, "formula": formula}
     if holes is None:
-        pitch = _web.row_pitch(hole_ratio, hole_count, pitch_ratio)
+        pitch = _web.row_pitch(pitch_ratio)
         mode, results = _equal_row(panel, hole_ratio, hole_count, pitch)
     elif len(holes):
         mode, results = _layout(panel, webs.left_to_right(holes))

@@ -59,8 +59,7 @@ def with_pitch(inputs: Point) -> Point:
     """The inputs, with a stand-in for a pitch that no row needs."""
     if inputs["holes"] is not None:
         return inputs
-    pitch = row_pitch(inputs["hole_ratio"], inputs["hole_count"], inputs["pitch_ratio"])
-    return {**inputs, "pitch_ratio": pitch}
+    return {**inputs, "pitch_ratio": row_pitch(inputs["pitch_ratio"])}
 
 
 def solver_of(point: Point) -> Solver:
