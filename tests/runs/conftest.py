@@ -13,6 +13,9 @@ import xarray as xr
 
 from steelsweep import store
 
+# A shell's background job ignores Ctrl-C, and so would the runs that these tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
 MODEL = '''
 import os
 import time
