@@ -3,11 +3,13 @@
 import time
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from ..cluster.network import PathLike
 from ..store import lifecycle
 from ..store.arrays import Store
+from ..store.blocks import Blocks
 from ..store.errors import StoreError
 from ..store.folder import Folder, Location, open_folder
 from ..store.lease import Lease
@@ -20,7 +22,7 @@ from .chart_folder import ChartFolder
 from .layout import StudyLike, as_study, blocks_of, schema_of
 from .placement import Placement
 from .planning import require_countable, require_room
-from .session import Session, require_same
+from .session import Session, different_study, require_same
 
 
 @dataclass(frozen=True)
@@ -103,11 +105,12 @@ def run(
             cleanup.enter_context(placement.head_start(maker.blocks.count))
             ledger = Ledger(maker.create(folder, replacing=store))
             chart_folder.discard()
-        elif extend and study.differences(store.attributes["study"]):
+        elif not (differences := study.differences(store.attributes["study"])):
+            ledger = session.resume(study, store)
+        elif extend:
             ledger = _extend(study, store, session, maker)
         else:
-            require_same(study, store, _advice(study, store))
-            ledger = session.resume(study, store)
+            raise different_study(store, differences, _advice(study, store))
         session.finish(study, ledger)
 
     drawn = chart_folder.bring_up_to_date(study) if charts and study.charts else []
@@ -121,7 +124,12 @@ class _Maker:
         self, study: Study, folder: Folder, block_points: int | None, check_disk_space: bool
     ) -> None:
         self.study, self.folder, self.check_disk_space = study, folder, check_disk_space
-        self.blocks = blocks_of(study, block_points)
+        self.block_points = block_points
+
+    @cached_property
+    def blocks(self) -> Blocks:
+        """Lazy, since sizing them may time the model, and a resumed store has its own."""
+        return blocks_of(self.study, self.block_points)
 
     def create(self, folder: Folder, replacing: Store | None = None) -> Store:
         self.require_room(folder.used_bytes() if replacing else 0)

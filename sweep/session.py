@@ -37,9 +37,13 @@ def inspect(store: Store, *, quiet: bool) -> tuple[Ledger, list[Damage]]:
 
 def require_same(study: Study, store: Store, advice: str) -> None:
     if differences := study.differences(store.attributes["study"]):
-        lines = wording.first_few(differences, len(differences))
-        heading = f"{store.folder.name} holds a different study:"
-        raise StoreError("\n".join([heading, *lines, advice]))
+        raise different_study(store, differences, advice)
+
+
+def different_study(store: Store, differences: list[str], advice: str) -> StoreError:
+    heading = f"{store.folder.name} holds a different study:"
+    lines = wording.first_few(differences, len(differences))
+    return StoreError("\n".join([heading, *lines, advice]))
 
 
 @dataclass
