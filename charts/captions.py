@@ -7,7 +7,8 @@ import numpy as np
 import xarray as xr
 
 from ..store.conditions import Condition
-from ..store.variables import FAILED, categories, is_numeric
+from ..store.flags import FAILED
+from ..store.variables import categories, is_numeric
 from .labels import Quantity, number_text, plain, prose, sentence_case, unit_text
 from .overlay import Overlay
 from .plan import Plan

@@ -12,6 +12,7 @@ from numpy.typing import DTypeLike, NDArray
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
+from ..store.flags import flag_lines
 from ..store.selection import take
 from ..store.variables import branch_of, flag_mask
 from .errors import ChartError
@@ -69,14 +70,7 @@ def grid_keys(values: Any) -> list[Any]:
 
 
 def _flag_lines(dataset: xr.Dataset) -> dict[int, tuple[str, str]]:
-    attrs = dataset["flags"].attrs
-    lines = attrs["flag_descriptions"]
-    described = zip(
-        attrs["flag_meanings"].split(),
-        lines.splitlines() if isinstance(lines, str) else lines,
-        strict=True,
-    )
-    return dict(zip(np.atleast_1d(attrs["flag_masks"]).tolist(), described, strict=True))
+    return flag_lines(dataset["flags"].attrs)
 
 
 def _on_common_points(top: xr.Dataset, bottom: xr.Dataset) -> tuple[xr.Dataset, xr.Dataset]:

@@ -10,13 +10,13 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
+from ..store.flags import NO_FLAG, count_flags, flag_lines
 from ..store.selection import in_threads, iter_chunks, read
 from ..store.variables import axes, categories, outputs
 from .captions import PARTIAL, span
 from .drawing import Chart
 from .fonts import fit_fonts, ignore_missing_glyphs
 from .labels import Quantity, plain, prose, sentence_case, unit_text
-from .ratios import flag_descriptions
 from .sources import inputs_of
 from .style import PAGE_WIDTH, paper_style, replacing
 from .typesetting import wrap
@@ -109,19 +109,12 @@ def _output_row(output: xr.DataArray) -> list[str]:
 
 
 def _flag_rows(dataset: xr.Dataset) -> Iterator[list[str]]:
-    descriptions, total = flag_descriptions(dataset), dataset["flags"].size
-
     def count(block: dict[str, slice]) -> Counter[int]:
-        flags = read(dataset, "flags", block)
-        present = int(np.bitwise_or.reduce(flags, axis=None))
-        counts = {mask: np.count_nonzero(flags & mask) for mask in descriptions if mask & present}
-        return Counter({0: flags.size - np.count_nonzero(flags), **counts})
+        return Counter(count_flags(read(dataset, "flags", block)))
 
+    total = dataset["flags"].size
     counts = sum(in_threads(count, iter_chunks(dataset[["flags"]])), Counter[int]())
-    names = ["none", *dataset["flags"].attrs["flag_meanings"].split()]
-    for name, (mask, text) in zip(
-        names, {0: "inside every stated range", **descriptions}.items(), strict=True
-    ):
+    for mask, (name, text) in (NO_FLAG | flag_lines(dataset["flags"].attrs)).items():
         share = f"{counts[mask]:,} points ({100 * counts[mask] / total:.3g} %)"
         yield [plain(name), prose(text), share if counts[mask] else "no points"]
 

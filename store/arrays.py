@@ -126,14 +126,3 @@ def digest(checksums: Sequence[bytes]) -> int:
     It is never 0 or 1, which the ledger reserves.
     """
     return max(int.from_bytes(codec.checksum(b"".join(checksums)), "little"), 2)
-
-
-def count_flags(flags: NDArray[Any]) -> dict[int, int]:
-    """The number of points under each mask that occurs, and under 0 those with no flag."""
-    distinct = flags[tuple(slice(None) if stride else slice(1) for stride in flags.strides)]
-    repeats = flags.size // distinct.size
-    distinct = distinct.ravel()
-    present = int(np.bitwise_or.reduce(distinct))
-    masks = [1 << bit for bit in range(present.bit_length()) if present >> bit & 1]
-    counts = {mask: int(np.count_nonzero(distinct & mask)) * repeats for mask in masks}
-    return {0: flags.size - int(np.count_nonzero(distinct)) * repeats, **counts}

@@ -10,6 +10,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from .errors import StoreError
+from .flags import flag_lines
 from .selection import Block, cross, in_threads, iter_chunks, read
 from .variables import (
     axes,
@@ -87,13 +88,11 @@ def describe_point(ds: xr.Dataset) -> str:
 
 
 def _broken_rules(ds: xr.Dataset, flags: int) -> Iterator[str]:
-    attrs = ds["flags"].attrs
-    meanings = attrs["flag_descriptions"].splitlines()
-    for mask, meaning in zip(map(int, attrs["flag_masks"]), meanings, strict=True):
+    for mask, (rule, meaning) in flag_lines(ds["flags"].attrs).items():
         if flags & mask:
             affected = [name for name in outputs(ds) if flag_mask(ds, name) & mask]
             scope = "" if affected == outputs(ds) else f" (affects {', '.join(affected)})"
-            yield f"  {flag_names(ds, mask)[0]}: {meaning}{scope}"
+            yield f"  {rule}: {meaning}{scope}"
 
 
 def write_netcdf(ds: xr.Dataset, path: Path, *, valid_only: bool = False) -> None:

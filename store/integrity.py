@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from itertools import islice
 
 from . import codec
-from .arrays import Store, count_flags, digest
+from .arrays import Store, digest
+from .flags import count_flags
 from .ledger import Ledger
 from .manifest import MANIFEST, ROOT, coordinate_key, read_document
 

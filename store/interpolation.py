@@ -10,10 +10,10 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from .errors import StoreError
+from .flags import NOT_COMPUTED
 from .queries import Arrays, NotComputed, over_tiles
 from .selection import Block, as_number, describe_range, grid_position, locate, read, take
 from .variables import (
-    NOT_COMPUTED,
     axes,
     branch_of,
     categories,

@@ -14,9 +14,10 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from .conditions import Condition
+from .flags import FAILED, NOT_COMPUTED
 from .queries import Arrays
 from .selection import Block, read
-from .variables import FAILED, NOT_COMPUTED, branch_of, flag_mask, is_blank, is_continuous, pieces
+from .variables import branch_of, flag_mask, is_blank, is_continuous, pieces
 
 Mask = NDArray[np.bool_]
 

@@ -17,10 +17,11 @@ from numpy.typing import NDArray
 
 from .conditions import Condition, parse_conditions
 from .errors import StoreError
+from .flags import NOT_COMPUTED
 from .intervals import Search
 from .queries import Arrays, over_tiles, values_at
 from .selection import Block, gather, read, take
-from .variables import NOT_COMPUTED, axes, is_blank, is_numeric, keep_outputs, require
+from .variables import axes, is_blank, is_numeric, keep_outputs, require
 
 OUTCOMES = ("crossing", "step", "gap", "axis_end", "not_met", "unknown")
 CROSSING, STEP, GAP, AXIS_END, NOT_MET, UNKNOWN = range(1, len(OUTCOMES) + 1)

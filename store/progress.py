@@ -6,6 +6,7 @@ from typing import Any
 
 from .arrays import Store
 from .errors import DamagedStore
+from .flags import NO_FLAG, flag_lines
 from .folder import Location, open_folder
 from .lease import is_held
 from .ledger import Ledger
@@ -98,14 +99,8 @@ def flag_shares(
     attributes: Mapping[str, Any], counts: Mapping[int, int], points: int
 ) -> list[FlagShare]:
     """The flags that occur among ``points``, from the attributes of ``flags``."""
-    rules = zip(
-        [0, *attributes["flag_masks"]],
-        ["none", *attributes["flag_meanings"].split()],
-        ["inside every stated range", *attributes["flag_descriptions"].splitlines()],
-        strict=True,
-    )
     return [
         FlagShare(name, meaning, counts.get(mask, 0) / points)
-        for mask, name, meaning in rules
+        for mask, (name, meaning) in (NO_FLAG | flag_lines(attributes)).items()
         if points and (mask == 0 or counts.get(mask))
     ]

@@ -10,19 +10,10 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from .errors import StoreError
+from .flags import FAILED, NOT_COMPUTED
 from .selection import BLOCK_POINTS, Block, block_slices, cross, gather, in_threads, read, take
 from .steps import mark_steps
-from .variables import (
-    FAILED,
-    NOT_COMPUTED,
-    axes,
-    blank,
-    categories,
-    flag_mask,
-    flag_names,
-    keep_outputs,
-    require,
-)
+from .variables import axes, blank, categories, flag_mask, flag_names, keep_outputs, require
 
 Arrays = dict[str, NDArray[Any]]
 

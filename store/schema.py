@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from . import codec
 from .blocks import Blocks
+from .flags import NOT_COMPUTED
 
 if TYPE_CHECKING:
     import xarray as xr
 
 FORMAT = 1
-NOT_COMPUTED = 1
 # Up to here a variable's chunks share one folder. Past it they nest, one level an axis, since
 # shared file systems limit the files in a folder.
 _FLAT_BLOCKS = 10_000

@@ -9,9 +9,8 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from .errors import StoreError
+from .flags import NOT_COMPUTED, flag_lines
 
-NOT_COMPUTED = 1
-FAILED = 4
 _PIECE = "piece_along_"
 
 
@@ -78,10 +77,7 @@ def categories(variable: xr.DataArray) -> dict[int, str]:
 
 def flag_names(ds: xr.Dataset, flags: int) -> list[str]:
     """The names of the rules that one point's ``flags`` hold."""
-    attrs = ds["flags"].attrs
-    masks = np.atleast_1d(attrs["flag_masks"]).tolist()
-    named = zip(masks, attrs["flag_meanings"].split(), strict=True)
-    return [name for mask, name in named if flags & mask]
+    return [name for mask, (name, _) in flag_lines(ds["flags"].attrs).items() if flags & mask]
 
 
 def flag_mask(ds: xr.Dataset, *names: str) -> int:

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..store import codec
-from ..store.arrays import count_flags
 from ..store.blocks import Blocks
+from ..store.flags import count_flags
 from ..store.folder import Folder
 from ..store.ledger import MAX_BLOCKS
 from ..store.progress import FlagShare, flag_shares

@@ -14,7 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..store.arrays import Store, count_flags
+from ..store.arrays import Store
+from ..store.flags import count_flags
 from ..store.folder import NO_SPACE, open_folder
 from ..store.lifecycle import EXTENSION
 from ..studies import Study

@@ -46,8 +46,8 @@ def query(
     steelsweep query joint.zarr --min M_yield --over width_ratio
     steelsweep query joint.zarr --max M_yield --valid
     """
+    from ...store.flags import NOT_COMPUTED
     from ...store.queries import NotComputed
-    from ...store.variables import NOT_COMPUTED
     from ...studies.values import parse_assignments
     from .. import querying
 

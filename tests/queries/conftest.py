@@ -4,8 +4,8 @@ import xarray as xr
 
 from steelsweep import sweep
 from steelsweep.store import accessor, lifecycle, selection  # noqa: F401 (registers ds.steelsweep)
-from steelsweep.store.arrays import count_flags
 from steelsweep.store.blocks import Blocks
+from steelsweep.store.flags import count_flags
 from steelsweep.store.folder import open_folder
 from steelsweep.store.ledger import Ledger
 from steelsweep.store.schema import Schema

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from steelsweep.store import codec
-from steelsweep.store.arrays import count_flags
 from steelsweep.store.blocks import Blocks
+from steelsweep.store.flags import count_flags
 
 
 @given(st.lists(st.integers(1, 9), min_size=1, max_size=4), st.integers(1, 200), st.randoms())
